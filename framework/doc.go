@@ -1,0 +1,10 @@
+// Package framework shares limited resources among agents whose convex costs can
+// only be measured, by DPD-Learn (Camisa, Benevento, Notarstefano).
+//
+// Describe a [Problem], give each [Agent] an [Oracle] that learns its cost and a
+// [LocalSolver] that minimises what was learned, and call [Run]. The package knows
+// nothing of files, subprocesses or networks: package problemfile reads a Problem,
+// and package plugin supplies oracles and solvers from other processes.
+//
+// Later releases may add fields to the structs here, so write literals with keys.
+package framework
