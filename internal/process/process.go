@@ -1,0 +1,33 @@
+// Package process starts child programs so that they can be ended with all their
+// descendants, and keeps the end of what they print.
+package process
+
+import (
+	"os/exec"
+	"sync"
+)
+
+// Group is a started program and its descendants.
+type Group struct {
+	once sync.Once
+	kill func()
+}
+
+// Start starts cmd in a process group of its own, which the terminal's Ctrl-C does not
+// reach. On Linux and Windows the system ends the program if this process dies.
+//
+// The caller waits for cmd as usual, and calls Kill when done with it, even if it has
+// exited: that ends its stray children and frees the group.
+func Start(cmd *exec.Cmd) (*Group, error) {
+	kill, err := start(cmd)
+	if err != nil {
+		return nil, err
+	}
+	return &Group{kill: kill}, nil
+}
+
+// Kill ends every process of the group, stopped ones included, and does not wait for
+// them. It is safe for concurrent use; only the first call acts.
+func (g *Group) Kill() {
+	g.once.Do(g.kill)
+}

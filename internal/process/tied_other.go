@@ -1,0 +1,10 @@
+//go:build unix && !linux
+
+package process
+
+import "os/exec"
+
+// startTied only starts cmd: this system cannot tie a child's life to its parent's.
+func startTied(cmd *exec.Cmd) error {
+	return cmd.Start()
+}
