@@ -1,0 +1,186 @@
+package report
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/dpd-learn/dpd/framework"
+)
+
+// These bound the page's size, whatever the problem's.
+const (
+	maxRows      = 200
+	maxVariables = 30
+	maxWarnings  = 10
+	nameWidth    = 40
+	messageWidth = 1000
+)
+
+// answer is the top of the page: the result in words and tables.
+type answer struct {
+	Title, Status, Summary, Message string
+	Warnings                        []string
+	Facts                           []fact
+	Tables                          []table
+}
+
+type fact struct{ Name, Value string }
+
+type table struct {
+	Head []string
+	Rows [][]string
+	Note string
+}
+
+func (r *Recorder) answer(result *framework.Result) answer {
+	a := answer{
+		Title:   shorten(cmp.Or(r.problem.Name, "Run report"), 120),
+		Status:  string(result.Status),
+		Summary: r.summary(result),
+		Message: shorten(result.Message, messageWidth),
+		Facts:   facts(result),
+		Tables:  []table{r.resourceTable(result), r.agentTable(result), r.nextTable(result)},
+	}
+	a.Tables = slices.DeleteFunc(a.Tables, func(t table) bool { return len(t.Rows) == 0 })
+	for _, warning := range result.Warnings[:min(len(result.Warnings), maxWarnings)] {
+		a.Warnings = append(a.Warnings, shorten(warning, messageWidth))
+	}
+	if more := len(result.Warnings) - maxWarnings; more > 0 {
+		a.Warnings = append(a.Warnings, fmt.Sprintf("And %s.", count(more, "more warning")))
+	}
+	return a
+}
+
+func (r *Recorder) summary(result *framework.Result) string {
+	cost := number(result.Cost)
+	if result.CostEstimated {
+		cost = "about " + cost
+	}
+	var words string
+	switch result.Status {
+	case framework.Converged:
+		words = fmt.Sprintf("The best split costs %s%s, and keeps every limit.", cost, saving(result))
+	case framework.Budget:
+		words = fmt.Sprintf("The best split found costs %s%s, and keeps every limit. A cheaper one may exist.", cost, saving(result))
+	case framework.Infeasible:
+		words = "No split can keep all the limits."
+	case framework.Unsettled:
+		words = "The rounds ran out before the limits were met. The split below is not one to use."
+	case framework.Interrupted:
+		words = "The run was stopped. Below is where it stood, which may break a limit."
+	default:
+		words = "The run failed. Below is where it stood, which may break a limit."
+	}
+	if r.Partial {
+		words += fmt.Sprintf(" This page shows the part of agent %s; totals are over all agents.", label(r.problem.Agents[0].Name, nameWidth))
+	}
+	return words
+}
+
+func saving(result *framework.Result) string {
+	saved := result.StartCost - result.Cost
+	switch {
+	case saved > 0:
+		return fmt.Sprintf(", %s less than the start", number(saved))
+	case saved < 0:
+		return fmt.Sprintf(", %s more than the start", number(-saved))
+	}
+	return ""
+}
+
+func facts(result *framework.Result) []fact {
+	cost := fact{"Cost", number(result.Cost)}
+	if result.CostEstimated {
+		cost.Name = "Cost (estimated)"
+	}
+	return []fact{
+		cost,
+		{"Gap", rounded(result.Gap, 2)},
+		{"Violation", rounded(result.Violation, 2)},
+		{"Evaluations", number(float64(result.Evaluations))},
+		{"Rounds", number(float64(result.Rounds))},
+		{"Method", string(result.Method)},
+	}
+}
+
+func limit(resource framework.Resource) string {
+	senses := map[framework.Sense]string{framework.AtMost: "at most", framework.AtLeast: "at least", framework.Equals: "exactly"}
+	return senses[resource.Sense] + " " + number(resource.Limit)
+}
+
+func (r *Recorder) resourceTable(result *framework.Result) table {
+	t := table{
+		Head: []string{"Resource", "Limit", "Used", "Price"},
+		Note: "A price is what tightening the limit by one unit would cost; for an exact limit, raising it.",
+	}
+	missed := slices.ContainsFunc(result.Resources, func(resource framework.ResourceResult) bool { return resource.Shortfall > 0 })
+	if missed {
+		t.Head = append(t.Head, "Misses the limit by")
+	}
+	shown, note := largest(len(result.Resources), "resource", "shortfall", func(s int) float64 { return result.Resources[s].Shortfall })
+	for _, s := range shown {
+		resource, state := r.problem.Resources[s], result.Resources[s]
+		row := []string{label(resource.Name, nameWidth), limit(resource), number(state.Used), number(state.Price), number(state.Shortfall)}
+		t.Rows = append(t.Rows, row[:len(t.Head)])
+	}
+	t.Note = note + t.Note
+	return t
+}
+
+func (r *Recorder) agentTable(result *framework.Result) table {
+	shown, note := largest(len(result.Agents), "agent", "cost", func(i int) float64 { return math.Abs(result.Agents[i].Cost) })
+	t := table{Head: []string{"Agent", "Decision", "Cost", "Evaluations"}, Note: note}
+	for _, i := range shown {
+		agent, state := &r.problem.Agents[i], &result.Agents[i]
+		cost := number(state.Cost)
+		if state.CostEstimated && cost != unknown {
+			cost = "≈ " + cost
+		}
+		t.Rows = append(t.Rows, []string{label(agent.Name, nameWidth), decision(agent, state.X), cost, number(float64(state.Evaluations))})
+	}
+	return t
+}
+
+func (r *Recorder) nextTable(result *framework.Result) table {
+	t := table{Head: []string{"Agent", "Measure next"}}
+	for i, state := range result.Agents {
+		for _, x := range state.Next {
+			if len(t.Rows) == maxRows {
+				t.Note = "There are more points: --json lists them all."
+				return t
+			}
+			agent := &r.problem.Agents[i]
+			t.Rows = append(t.Rows, []string{label(agent.Name, nameWidth), decision(agent, x)})
+		}
+	}
+	return t
+}
+
+// largest returns 0..n-1 if a table can hold them, or else the largest and a note.
+func largest(n int, noun, measure string, size func(int) float64) (indices []int, note string) {
+	for i := range n {
+		indices = append(indices, i)
+	}
+	if n <= maxRows {
+		return indices, ""
+	}
+	slices.SortStableFunc(indices, func(a, b int) int { return cmp.Compare(size(b), size(a)) })
+	return indices[:maxRows], fmt.Sprintf("These are the %d of %s with the largest %s: --json lists them all. ", maxRows, count(n, noun), measure)
+}
+
+func decision(agent *framework.Agent, x []float64) string {
+	if len(x) == 0 {
+		return unknown
+	}
+	var values []string
+	for j, value := range x[:min(len(x), maxVariables)] {
+		values = append(values, label(agent.Variables[j].Name, nameWidth/2)+"\u00a0=\u00a0"+number(value))
+	}
+	if len(x) > maxVariables {
+		values = append(values, fmt.Sprintf("and %d more", len(x)-maxVariables))
+	}
+	return strings.Join(values, ",\u2002")
+}

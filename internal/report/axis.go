@@ -1,0 +1,90 @@
+package report
+
+import (
+	"math"
+
+	"gonum.org/v1/plot"
+)
+
+// widen gives an axis a range that ticks can be put on, whatever data it has had.
+func widen(axis *plot.Axis) {
+	_, logarithmic := axis.Scale.(plot.LogScale)
+	if axis.Min > axis.Max {
+		axis.Min, axis.Max = 1, 1
+	}
+	switch scale := max(math.Abs(axis.Min), math.Abs(axis.Max)); {
+	case logarithmic:
+		axis.Min = math.Pow(10, math.Floor(math.Log10(axis.Min)))
+		axis.Max = max(axis.Max, 10*axis.Min)
+	case scale < 1e-150:
+		axis.Min, axis.Max = -1, 1
+	case axis.Max-axis.Min < 1e-9*scale:
+		axis.Min, axis.Max = axis.Min-scale/10, axis.Max+scale/10
+	}
+}
+
+// linearTicks are three to six multiples of 1, 2 or 5 times a power of ten.
+func linearTicks(low, high float64) []plot.Tick {
+	return ticksEvery(niceStep(low, high), low, high)
+}
+
+// wholeTicks are for an axis that counts.
+func wholeTicks(low, high float64) []plot.Tick {
+	return ticksEvery(max(1, niceStep(low, high)), low, high)
+}
+
+func niceStep(low, high float64) float64 {
+	least := (high - low) / 6
+	power := math.Pow(10, math.Floor(math.Log10(least)))
+	for _, factor := range []float64{1, 2, 5} {
+		if factor*power >= least {
+			return factor * power
+		}
+	}
+	return 10 * power
+}
+
+func ticksEvery(step, low, high float64) (ticks []plot.Tick) {
+	for k := math.Ceil(low / step); k*step <= high; k++ {
+		ticks = append(ticks, plot.Tick{Value: k * step, Label: rounded(k*step, 12)})
+	}
+	return ticks
+}
+
+// logarithmic makes an axis so. Its data must be positive.
+func logarithmic(axis *plot.Axis) {
+	axis.Scale = plot.LogScale{}
+	axis.Tick.Marker = plot.TickerFunc(func(low, high float64) (ticks []plot.Tick) {
+		first, last := int(math.Round(math.Log10(low))), int(math.Floor(math.Log10(high)+1e-9))
+		every := 1 + (last-first)/8
+		for power := first; power <= last; power++ {
+			if value := math.Pow10(power); power%every == 0 {
+				ticks = append(ticks, plot.Tick{Value: value, Label: rounded(value, 1)})
+			}
+		}
+		return ticks
+	})
+}
+
+// floor is where a logarithmic axis shows zero: the rounding error of a relative figure.
+const floor = 1e-16
+
+// positive prepares a series for a logarithmic axis. Zeros go a decade below its
+// smallest value, and it returns nothing if there are only zeros.
+func positive(points []point) []point {
+	points = drawablePoints(points)
+	least, most := math.Inf(1), 0.0
+	for _, p := range points {
+		if p.Y > 1e-150 {
+			least, most = min(least, p.Y), max(most, p.Y)
+		}
+	}
+	if most == 0 {
+		return nil
+	}
+	bottom := max(least/10, min(most, 1)*floor)
+	for i := range points {
+		points[i].Y = max(points[i].Y, bottom)
+	}
+	return points
+}
