@@ -1,0 +1,4 @@
+// Package wire is the Go form of dpd_plugin_v1.proto.
+package wire
+
+//go:generate protoc -I ../.. --go_out=. --go_opt=paths=source_relative --go-grpc_out=. --go-grpc_opt=paths=source_relative dpd_plugin_v1.proto
