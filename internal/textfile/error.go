@@ -1,6 +1,8 @@
 package textfile
 
 import (
+	"cmp"
+	"errors"
 	"fmt"
 	"strconv"
 	"strings"
@@ -20,6 +22,20 @@ type Error struct {
 // Errorf returns an Error at a line, for a caller further up to complete.
 func Errorf(line int, format string, args ...any) *Error {
 	return &Error{Line: line, Cause: fmt.Sprintf(format, args...)}
+}
+
+// In returns err as an *Error that lies in the file at path, unless it already names
+// a file. It returns nil for nil.
+func In(path string, err error) error {
+	if err == nil {
+		return nil
+	}
+	located := Error{Cause: err.Error()}
+	if known, ok := errors.AsType[*Error](err); ok {
+		located = *known
+	}
+	located.Path = cmp.Or(located.Path, path)
+	return &located
 }
 
 // Error has the form PATH:LINE: agent "NAME": CAUSE, and is safe to print on a terminal.

@@ -1,0 +1,143 @@
+// Package textfile reads text as editors and spreadsheets save it, and reports faults
+// in it by file and line.
+package textfile
+
+import (
+	"bytes"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"strings"
+	"unicode/utf8"
+
+	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/encoding/unicode/utf32"
+)
+
+// MaxSize is the most bytes in a file.
+const MaxSize = 128 << 20
+
+// Read returns a file's text as UTF-8 whose lines end in \n. Its error is an *Error.
+func Read(path string) (string, error) {
+	data, err := readBytes(path)
+	if err != nil {
+		if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
+			err = fmt.Errorf("cannot be read: %w", pathErr.Err)
+		}
+		return "", In(path, err)
+	}
+	text, err := Decode(data)
+	return text, In(path, err)
+}
+
+func readBytes(path string) ([]byte, error) {
+	tooLarge := fmt.Errorf("the file is larger than the limit of %d MiB", MaxSize>>20)
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer file.Close() //nolint:errcheck // only read
+	info, err := file.Stat()
+	if err != nil {
+		return nil, err
+	}
+	if info.Size() > MaxSize {
+		return nil, tooLarge
+	}
+	// A pipe has no size, so the limit applies to the reading as well.
+	data := bytes.NewBuffer(make([]byte, 0, info.Size()+bytes.MinRead))
+	if _, err := data.ReadFrom(io.LimitReader(file, MaxSize+1)); err != nil {
+		return nil, err
+	}
+	if data.Len() > MaxSize {
+		return nil, tooLarge
+	}
+	return data.Bytes(), nil
+}
+
+// Decode reads UTF-8, UTF-16 or UTF-32, with or without a byte-order mark, and takes
+// anything else for Windows-1252.
+func Decode(data []byte) (string, error) {
+	if bytes.HasPrefix(data, []byte("PK\x03\x04")) || bytes.HasPrefix(data, []byte("\xd0\xcf\x11\xe0")) {
+		return "", Errorf(0, "this is a workbook or an archive, not text: save it as plain text or CSV")
+	}
+	wide := wideEncoding(data)
+	switch {
+	case wide != nil:
+		decoded, err := wide.NewDecoder().Bytes(data)
+		if err != nil {
+			return "", Errorf(0, "the text cannot be decoded: %v", err)
+		}
+		data = decoded
+	case !utf8.Valid(data):
+		data = decodeLegacyLines(data)
+	}
+	// A mark can also turn up in the middle, where files were joined.
+	text := strings.ReplaceAll(string(data), "\ufeff", "")
+	text = strings.ReplaceAll(strings.ReplaceAll(text, "\r\r\n", "\n"), "\r\n", "\n")
+	text = strings.TrimRight(strings.ReplaceAll(text, "\r", "\n"), "\x00\x1a")
+	if at := strings.IndexFunc(text, func(r rune) bool { return r < ' ' && r != '\t' && r != '\n' && r != '\f' }); at >= 0 {
+		return "", Errorf(LineAt(text, at), "control character %U: this is not a text file", text[at])
+	}
+	return text, nil
+}
+
+// wideEncoding tells UTF-16 and UTF-32 by their mark, or else by the zero bytes that
+// ASCII characters have in them.
+func wideEncoding(data []byte) encoding.Encoding {
+	const mark = 0xfeff
+	if len(data) >= 4 {
+		if first := binary.LittleEndian.Uint32(data); first == mark || 0 < first && first < 0x80 {
+			return utf32.UTF32(utf32.LittleEndian, utf32.IgnoreBOM)
+		}
+		if first := binary.BigEndian.Uint32(data); first == mark || 0 < first && first < 0x80 {
+			return utf32.UTF32(utf32.BigEndian, utf32.IgnoreBOM)
+		}
+	}
+	if len(data) < 2 {
+		return nil
+	}
+	var zeros [2]int
+	head := data[:min(len(data), 1024)]
+	for i, b := range head {
+		if b == 0 {
+			zeros[i%2]++
+		}
+	}
+	onlyAt := func(side int) bool { return zeros[side] > len(head)/16 && zeros[side] > 4*zeros[1-side] }
+	switch {
+	case binary.BigEndian.Uint16(data) == mark:
+		return unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)
+	case binary.LittleEndian.Uint16(data) == mark || onlyAt(1):
+		return unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM)
+	case onlyAt(0):
+		return unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)
+	}
+	return nil
+}
+
+// decodeLegacyLines goes line by line, so that one line added in an old editor does not
+// garble the names in a file that is otherwise UTF-8.
+func decodeLegacyLines(data []byte) []byte {
+	out := make([]byte, 0, len(data))
+	for line := range bytes.Lines(bytes.TrimPrefix(data, []byte("\ufeff"))) {
+		if utf8.Valid(line) {
+			out = append(out, line...)
+			continue
+		}
+		for _, b := range line {
+			out = utf8.AppendRune(out, charmap.Windows1252.DecodeByte(b))
+		}
+	}
+	return out
+}
+
+// LineAt returns the line, from 1, that holds the byte at offset.
+func LineAt(text string, offset int) int {
+	return 1 + strings.Count(text[:min(max(offset, 0), len(text))], "\n")
+}
