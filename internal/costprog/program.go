@@ -80,7 +80,7 @@ func (p *Program) Try(ctx context.Context, x []float64) (Try, error) {
 		defer cancel()
 		heard.limit = 0
 	}
-	line, err := p.encode(x)
+	line, err := Encode(p.config.Variables, x)
 	if err == nil {
 		err = context.Cause(ctx)
 	}
@@ -97,11 +97,11 @@ func (p *Program) Try(ctx context.Context, x []float64) (Try, error) {
 	return try, nil
 }
 
-// encode writes each value with the fewest digits that read back exactly.
-func (p *Program) encode(x []float64) (string, error) {
+// Encode writes a point as a program gets it: each value with the fewest digits that read back exactly.
+func Encode(variables []string, x []float64) (string, error) {
 	pairs := make([]string, len(x))
 	for i, value := range x {
-		name, _ := json.Marshal(p.config.Variables[i]) // a string always encodes
+		name, _ := json.Marshal(variables[i]) // a string always encodes
 		number, err := json.Marshal(value)
 		if err != nil {
 			return fmt.Sprint(x), err

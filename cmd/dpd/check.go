@@ -1,0 +1,129 @@
+package main
+
+import (
+	"fmt"
+	"io"
+	"strconv"
+	"strings"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/dpd-learn/dpd/framework"
+	"github.com/dpd-learn/dpd/internal/costprog"
+	"github.com/dpd-learn/dpd/internal/output"
+	"github.com/dpd-learn/dpd/internal/spec"
+)
+
+// mostListed is the most agents that check lists one by one.
+const mostListed = 30
+
+func checkCommand() *cli.Command {
+	return &cli.Command{
+		Name:        "check",
+		Usage:       "validate and summarise a problem, without running any cost program",
+		ArgsUsage:   "FILE",
+		Description: "With --oracle exact it also checks that each cost's formula is convex.",
+		Flags:       pluginFlags(),
+		Action:      check,
+	}
+}
+
+func check(c *cli.Context) error {
+	if err := wantArguments(c, 1, 1); err != nil {
+		return err
+	}
+	file, err := spec.Load(c.Args().First())
+	if err != nil {
+		return err
+	}
+	crew, err := newCrew(c, file, file.MakeExact)
+	if err != nil {
+		return err
+	}
+	defer crew.stop()
+	if err := crew.start(c.Context, tell); err != nil {
+		return err
+	}
+	for _, note := range file.Notes {
+		tell("warning: " + note)
+	}
+	// The file may be meant for another machine.
+	if err := findPrograms(file); err != nil {
+		tell("warning: " + err.Error())
+	}
+	return summarise(c.App.Writer, crew)
+}
+
+func summarise(w io.Writer, crew *crew) error {
+	file, problem := crew.file, crew.file.Problem
+	title := file.Path
+	if problem.Name != "" {
+		title += " (" + problem.Name + ")"
+	}
+	variables := 0
+	for _, agent := range problem.Agents {
+		variables += len(agent.Variables)
+	}
+	var resources output.Grid
+	resources.Left("resource")
+	resources.Left("limit")
+	for _, resource := range problem.Resources {
+		resources.Row(resource.Name, output.Limit(resource))
+	}
+	_, err := fmt.Fprintf(w, "%s\n%s\n%s is valid: %s, %s, %s; %s\n", agentSummary(crew), &resources, output.Name(title),
+		output.Count(len(problem.Agents), "agent"), output.Count(variables, "variable"),
+		output.Count(len(problem.Resources), "resource"), graphSummary(file))
+	return err
+}
+
+func agentSummary(crew *crew) string {
+	var grid output.Grid
+	grid.Left("agent")
+	grid.Right("variables", "constraints")
+	for _, title := range []string{"oracle", "solver", "cost"} {
+		grid.Left(title)
+	}
+	agents := crew.file.Problem.Agents
+	for i := range min(len(agents), mostListed) {
+		agent := &agents[i]
+		grid.Row(agent.Name, strconv.Itoa(len(agent.Variables)), strconv.Itoa(len(agent.Rows)+len(agent.Curved)),
+			crew.oracles[i].name, crew.solvers[i].name, costSummary(agent, &crew.file.Agents[i]))
+	}
+	if len(agents) > mostListed {
+		return fmt.Sprintf("%s… and %d more\n", &grid, len(agents)-mostListed)
+	}
+	return grid.String()
+}
+
+func costSummary(agent *framework.Agent, given *spec.Agent) string {
+	var parts []string
+	if given.Formula != "" {
+		parts = append(parts, "formula")
+	}
+	if given.Program != nil {
+		parts = append(parts, "program "+costprog.Quote(given.Program.Command))
+	}
+	if given.Measurements != "" {
+		parts = append(parts, output.Count(len(agent.Measurements), "measurement"))
+	}
+	if given.Known != "" {
+		parts = append(parts, "known part")
+	}
+	if agent.Noise == framework.NoiseAuto {
+		parts = append(parts, "noise auto")
+	} else if agent.Noise > 0 {
+		parts = append(parts, "noise "+output.Number(agent.Noise))
+	}
+	return strings.Join(parts, ", ")
+}
+
+func graphSummary(file *spec.File) string {
+	text := "graph: " + file.Graph
+	if links := file.Problem.Links; links != nil {
+		text += ", " + output.Count(len(links), "link")
+	}
+	if failure := file.Problem.LinkFailure; failure > 0 {
+		text += ", link failure " + output.Number(failure)
+	}
+	return text
+}

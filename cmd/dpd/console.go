@@ -1,0 +1,150 @@
+package main
+
+import (
+	"fmt"
+	"math"
+	"os"
+	"sync"
+	"time"
+
+	"github.com/schollz/progressbar/v3"
+	"golang.org/x/term"
+
+	"github.com/dpd-learn/dpd/framework"
+	"github.com/dpd-learn/dpd/internal/output"
+)
+
+const (
+	// mostWarnings are shown: thousands of agents may each have one.
+	mostWarnings = 20
+	redrawTime   = 200 * time.Millisecond
+)
+
+// console is standard error during a run: messages, above a progress bar if it is a
+// terminal. It is safe for concurrent use.
+type console struct {
+	mutex    sync.Mutex
+	warnings []string
+	warned   map[string]bool
+
+	// bar is nil unless one is on the screen.
+	bar    *progressbar.ProgressBar
+	latest framework.Progress
+	// evaluated counts the tries of cost programs since latest, which may be hours old.
+	evaluated int
+	closed    chan struct{}
+}
+
+func newConsole() *console {
+	return &console{warned: map[string]bool{}, latest: framework.Progress{Gap: math.NaN()}, closed: make(chan struct{})}
+}
+
+func (c *console) say(message string) {
+	c.mutex.Lock()
+	defer c.mutex.Unlock()
+	c.wipe()
+	tell(message)
+}
+
+// warn shows a warning once, and keeps it for the result.
+func (c *console) warn(message string) {
+	c.mutex.Lock()
+	defer c.mutex.Unlock()
+	if c.warned[message] {
+		return
+	}
+	c.warned[message], c.warnings = true, append(c.warnings, message)
+	c.wipe()
+	if len(c.warnings) <= mostWarnings {
+		tell("warning: " + message)
+	} else if len(c.warnings) == mostWarnings+1 {
+		tell("warning: there are more warnings; --json gives them all")
+	}
+}
+
+// gather returns all warnings so far, these included.
+func (c *console) gather(warnings []string) []string {
+	for _, message := range warnings {
+		c.warn(message)
+	}
+	c.mutex.Lock()
+	defer c.mutex.Unlock()
+	return c.warnings
+}
+
+func (c *console) progress(latest framework.Progress) {
+	c.mutex.Lock()
+	defer c.mutex.Unlock()
+	c.latest, c.evaluated = latest, 0
+}
+
+func (c *console) countEvaluation() {
+	c.mutex.Lock()
+	defer c.mutex.Unlock()
+	c.evaluated++
+}
+
+// showBar draws progress until close, if there is a terminal to draw on. The bar is the
+// share used of the evaluations, or of the rounds if they have a limit and are further on.
+func (c *console) showBar(rounds int) {
+	if !term.IsTerminal(int(os.Stderr.Fd())) || os.Getenv("TERM") == "dumb" {
+		return
+	}
+	c.mutex.Lock()
+	defer c.mutex.Unlock()
+	c.bar = progressbar.NewOptions(100, progressbar.OptionSetWriter(os.Stderr), progressbar.OptionSetWidth(10),
+		progressbar.OptionSetPredictTime(false), progressbar.OptionSetElapsedTime(true), progressbar.OptionShowDescriptionAtLineEnd())
+	go func() {
+		for tick := time.Tick(redrawTime); ; {
+			select {
+			case <-tick:
+				c.draw(rounds)
+			case <-c.closed:
+				return
+			}
+		}
+	}()
+}
+
+func (c *console) draw(rounds int) {
+	c.mutex.Lock()
+	defer c.mutex.Unlock()
+	if c.bar == nil {
+		return
+	}
+	p, percent := c.latest, 0
+	text := fmt.Sprint("round ", p.Rounds)
+	if made := p.Evaluations + c.evaluated; p.Budget > 0 {
+		text += fmt.Sprintf(", evaluations %d/%d", made, p.Budget)
+		percent = 100 * made / p.Budget
+	} else if made > 0 {
+		text += fmt.Sprint(", evaluations ", made)
+	}
+	if rounds > 0 {
+		percent = max(percent, 100*p.Rounds/rounds)
+	}
+	text += ", gap " + output.Ratio(p.Gap)
+	// A line that wraps cannot be drawn over.
+	const barWidth = 30
+	if width, _, err := term.GetSize(int(os.Stderr.Fd())); err == nil && width > 0 {
+		text = text[:max(0, min(len(text), width-barWidth))]
+	}
+	_ = c.bar.Set(min(99, percent)) // a full bar stops drawing
+	c.bar.Describe(text)
+}
+
+// wipe takes the bar off the screen until it is next drawn.
+func (c *console) wipe() {
+	if c.bar != nil {
+		_ = c.bar.Clear()
+	}
+}
+
+// close removes the bar. Messages still work.
+func (c *console) close() {
+	c.mutex.Lock()
+	defer c.mutex.Unlock()
+	c.wipe()
+	c.bar = nil
+	close(c.closed)
+}

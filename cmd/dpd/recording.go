@@ -1,0 +1,171 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/dpd-learn/dpd/framework"
+	"github.com/dpd-learn/dpd/internal/output"
+	"github.com/dpd-learn/dpd/internal/paper"
+	"github.com/dpd-learn/dpd/internal/report"
+	"github.com/dpd-learn/dpd/internal/spec"
+)
+
+// recording follows the rounds, for the trace, the report and the paper's cost error.
+// Each part is nil unless it was asked for. A nil recording is one that never began.
+type recording struct {
+	traceFile, reportFile *os.File
+	trace                 *output.Trace
+	report                *report.Recorder
+	// traceErr ends the trace but not the run, which may be paying for evaluations.
+	traceErr error
+
+	experiment *paper.Experiment
+	truth      *output.Truth
+}
+
+func newRecording(c *cli.Context, file *spec.File, experiment *paper.Experiment) (r *recording, err error) {
+	r = &recording{experiment: experiment}
+	if experiment != nil {
+		r.truth = &output.Truth{Optimum: experiment.Optimum}
+	}
+	taken := inputsOf(file, c.String("state"))
+	if c.IsSet("report") {
+		if r.reportFile, err = openOutput(c, "report", taken); err != nil {
+			return r, err
+		}
+		r.report, taken = report.NewRecorder(file.Problem), append(taken, r.reportFile.Name())
+		r.report.Partial = file.Network != nil
+	}
+	if c.IsSet("trace") {
+		if r.traceFile, err = openOutput(c, "trace", taken); err != nil {
+			return r, err
+		}
+		r.trace = output.NewTrace(r.traceFile, file.Problem)
+	}
+	return r, nil
+}
+
+// inputsOf lists the files that a slip of the finger must not overwrite.
+func inputsOf(file *spec.File, stateDir string) []string {
+	paths := []string{file.Path}
+	if stateDir != "" {
+		paths = append(paths, filepath.Join(stateDir, "journal"), filepath.Join(stateDir, "checkpoint"))
+	}
+	for _, agent := range file.Agents {
+		if agent.Measurements != "" {
+			paths = append(paths, agent.Measurements)
+		}
+		if agent.Program != nil {
+			paths = append(paths, agent.Program.Scripts()...)
+		}
+	}
+	return paths
+}
+
+// openOutput opens the file that a flag names, and leaves its content until there is new.
+func openOutput(c *cli.Context, flag string, taken []string) (*os.File, error) {
+	path := c.String(flag)
+	if target, err := os.Stat(path); err == nil && target.Mode().IsRegular() {
+		for _, other := range taken {
+			if info, err := os.Stat(other); err == nil && os.SameFile(target, info) {
+				return nil, badInput("--%s would overwrite %s, which this run needs", flag, other)
+			}
+		}
+	}
+	file, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE, 0o666)
+	if err != nil {
+		return nil, badInput("--%s: %w", flag, err)
+	}
+	return file, nil
+}
+
+// rewind empties a file. A pipe or a device cannot be emptied, and need not be.
+func rewind(file *os.File) {
+	if file.Truncate(0) == nil {
+		_, _ = file.Seek(0, io.SeekStart)
+	}
+}
+
+func (r *recording) attach(options *framework.Options) {
+	if r.trace != nil || r.report != nil || r.truth != nil {
+		options.OnRound = r.round
+	}
+	if r.report != nil {
+		others := options.OnProgress
+		options.KeepEstimates = true
+		options.OnProgress = func(p framework.Progress) {
+			others(p)
+			r.report.Progress(p)
+		}
+	}
+}
+
+func (r *recording) round(round int, agents []framework.AgentRound) {
+	if r.trace != nil && r.traceErr == nil {
+		if round == 0 { // also when trading begins again, after a peer has restarted
+			rewind(r.traceFile)
+		}
+		r.traceErr = r.trace.Round(round, agents)
+	}
+	if r.report != nil {
+		r.report.Round(round, agents)
+	}
+	if r.truth != nil {
+		costError := r.experiment.CostError(func(i int) []float64 { return agents[i].X })
+		r.truth.Observe(round, costError)
+		if r.report != nil {
+			r.report.CostError(round, costError)
+		}
+	}
+}
+
+// judge compares the result with the true optimum, if that is known.
+func (r *recording) judge(result *framework.Result) *output.Truth {
+	if r == nil || r.truth == nil || len(result.Agents) == 0 {
+		return nil
+	}
+	r.truth.CostError = r.experiment.CostError(func(i int) []float64 { return result.Agents[i].X })
+	return r.truth
+}
+
+// finish writes the report and closes the files.
+func (r *recording) finish(result *framework.Result) error {
+	if r == nil {
+		return nil
+	}
+	var errs []error
+	if r.trace != nil {
+		if err := errors.Join(r.traceErr, r.traceFile.Close()); err != nil {
+			errs = append(errs, fmt.Errorf("the trace is incomplete: %w", err))
+		}
+	}
+	if r.report != nil {
+		rewind(r.reportFile)
+		if err := errors.Join(r.report.Write(r.reportFile, result), r.reportFile.Close()); err != nil {
+			errs = append(errs, fmt.Errorf("cannot write the report: %w", err))
+		}
+	}
+	return errors.Join(errs...)
+}
+
+// discard removes the empty files of a run that was refused.
+func (r *recording) discard() {
+	if r == nil {
+		return
+	}
+	for _, file := range []*os.File{r.traceFile, r.reportFile} {
+		if file == nil {
+			continue
+		}
+		_ = file.Close()
+		if info, err := os.Lstat(file.Name()); err == nil && info.Mode().IsRegular() && info.Size() == 0 {
+			_ = os.Remove(file.Name())
+		}
+	}
+}

@@ -1,0 +1,84 @@
+package main
+
+import (
+	"errors"
+	"maps"
+	"path/filepath"
+	"slices"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/dpd-learn/dpd/framework"
+	"github.com/dpd-learn/dpd/internal/costprog"
+	"github.com/dpd-learn/dpd/internal/output"
+	"github.com/dpd-learn/dpd/internal/state"
+	"github.com/dpd-learn/dpd/internal/textfile"
+)
+
+// openState opens the --state folder for a started crew, and says what it found there.
+func openState(c *cli.Context, crew *crew, console *console) (*state.Store, error) {
+	agents, err := stateAgents(crew, c.StringSlice("same-cost"))
+	if err != nil {
+		return nil, err
+	}
+	store, err := state.Open(c.String("state"), agents)
+	if errors.Is(err, state.ErrDisk) {
+		return nil, err
+	} else if err != nil {
+		return nil, inputError{err}
+	}
+	for _, note := range store.Notes() {
+		console.warn(note)
+	}
+	if kept := store.Kept(); kept > 0 {
+		console.say("resuming with " + output.Count(kept, "evaluation") + " from " + c.String("state"))
+	}
+	return store, nil
+}
+
+// stateAgents identifies each agent's cost, by its formula or else by its command and the
+// content of its scripts. sameCost names agents and scripts whose latest edit was harmless.
+func stateAgents(crew *crew, sameCost []string) ([]state.Agent, error) {
+	file := crew.file
+	agents := make([]state.Agent, len(file.Agents))
+	digests, names := map[string]string{}, map[string]bool{}
+	for i, given := range file.Agents {
+		agent := &file.Problem.Agents[i]
+		agents[i] = state.Agent{Name: agent.Name, Variables: variableNames(agent), Oracle: crew.oracleID(i)}
+		if agent.Cost != nil {
+			agents[i].Cost = given.CostID
+		}
+		known := []string{agent.Name}
+		if given.Program != nil {
+			for _, path := range given.Program.Scripts() {
+				if digests[path] == "" {
+					digest, err := costprog.Digest(path)
+					if err != nil {
+						return nil, file.Errorf(i, "cannot tell whether the cost program has changed: %v", err)
+					}
+					digests[path] = digest
+				}
+				agents[i].Cost += " " + digests[path]
+				known = append(known, filepath.Base(path))
+			}
+		}
+		for _, name := range known {
+			names[name] = true
+			agents[i].SameCost = agents[i].SameCost || slices.Contains(sameCost, name)
+		}
+	}
+	for _, name := range sameCost {
+		if !names[name] {
+			return nil, badInput("--same-cost: there is no agent or script %q%s", name, textfile.Suggest(name, slices.Sorted(maps.Keys(names))))
+		}
+	}
+	return agents, nil
+}
+
+func variableNames(agent *framework.Agent) []string {
+	names := make([]string, len(agent.Variables))
+	for i, variable := range agent.Variables {
+		names[i] = variable.Name
+	}
+	return names
+}
