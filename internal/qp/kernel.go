@@ -25,9 +25,7 @@ const (
 // and dual active-set methods for convex quadratic programming"). It allocates only
 // while its problems grow. The zero Kernel is ready for Load.
 type Kernel struct {
-	// Level is x followed by Ax. Level, Dual and Sides have an entry for each constraint.
-	Level, Dual []float64
-	Sides       []Side
+	Point
 
 	problem *Problem
 	n       int
@@ -75,7 +73,13 @@ func (k *Kernel) Load(p *Problem, sides []Side, guess []float64) {
 	k.random.Seed(1, 2)
 }
 
-// Solve sets Level, Dual and Sides to an optimal solution.
+// LoadHessian is Load for a problem whose rows have not changed. It keeps the working set.
+func (k *Kernel) LoadHessian() {
+	k.hessian.load(k.problem.Hessian, k.n)
+	k.factored = false
+}
+
+// Solve sets Point to an optimal solution.
 func (k *Kernel) Solve() error {
 	warm := !k.cold
 	err := k.attempt()

@@ -51,6 +51,13 @@ const (
 	Parked Side = 2
 )
 
+// Point is a solution with its working set. Each slice has an entry for each constraint.
+type Point struct {
+	// Level is x followed by Ax.
+	Level, Dual []float64
+	Sides       []Side
+}
+
 // Size returns the numbers of variables and rows.
 func (p *Problem) Size() (n, m int) { return len(p.Linear), len(p.RowLower) }
 

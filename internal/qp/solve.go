@@ -75,22 +75,25 @@ func (w *workspace) reach(p *Problem) (reach float64, curved bool) {
 			}
 		}
 	}
-	// The nearest limit is the last resort, when nothing pushes the point anywhere.
-	nearest := math.Inf(1)
+	var distances Magnitudes
 	for _, width := range w.unit {
-		if width > 0 {
-			nearest = min(nearest, width)
-		}
+		distances.Add(width)
 	}
 	for i := range m {
-		size, level := largest(p.Row(i)), dot(p.Row(i), w.origin)
-		if excess := max(p.RowLower[i]-level, level-p.RowUpper[i]) / size; size > 0 && excess != 0 {
-			reach, nearest = max(reach, excess), min(nearest, math.Abs(excess))
+		if size := largest(p.Row(i)); size > 0 {
+			level := dot(p.Row(i), w.origin)
+			below, above := (p.RowLower[i]-level)/size, (level-p.RowUpper[i])/size
+			reach = max(reach, below, above)
+			distances.Add(below)
+			distances.Add(above)
 		}
 	}
-	if !math.IsInf(nearest, 1) && (!curved || reach == 0) {
-		reach = max(reach, nearest)
+	// What pushes the point may be mere rounding, so the limits' distances set a floor.
+	floor := distances.Quantile(0.75)
+	if curved {
+		floor /= 1024
 	}
+	reach = max(reach, floor)
 	if reach == 0 {
 		return 1, false
 	}

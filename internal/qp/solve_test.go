@@ -137,8 +137,9 @@ func gram(n, rank int, draw func() float64) []float64 {
 	return h
 }
 
-// checkOptimal compares x with the planted optimum of p.
-func checkOptimal(p *Problem, x, best []float64) error {
+// checkOptimal compares x with the planted optimum of p. Rows that nearly contradict
+// each other have huge multipliers, and magnify the rounding of the data by that strain.
+func checkOptimal(p *Problem, x, best []float64, strain float64) error {
 	n, m := p.Size()
 	levels := append(slices.Clone(x), make([]float64, m)...)
 	multiply(levels[n:], p.Rows, x)
@@ -147,7 +148,7 @@ func checkOptimal(p *Problem, x, best []float64) error {
 			return fmt.Errorf("constraint %d is %g, outside [%g, %g]", c, level, lower, upper)
 		}
 	}
-	if got, want := p.value(x), p.value(best); !(math.Abs(got-want) <= 1e-9*(1+largest(p.Linear))*(1+largest(x))) {
+	if got, want := p.value(x), p.value(best); !(math.Abs(got-want) <= (1e-9*(1+largest(p.Linear))+1e-13*strain)*(1+largest(x))) {
 		return fmt.Errorf("value %.15g, want %.15g", got, want)
 	}
 	return nil
@@ -158,10 +159,16 @@ func TestPlantedOptimaInAnyUnits(t *testing.T) {
 		r := rand.New(rand.NewPCG(uint64(seed), 0))
 		p, best := planted(r)
 		unit := math.Pow(10, float64(r.IntN(13)-6))
-		got, err := Solve(restate(p, unit, r), nil)
+		cost := math.Pow(10, float64(r.IntN(13)-6))
+		q := restate(p, unit, cost, r)
+		got, err := Solve(q, nil)
 		if err == nil {
+			strain := 0.0
+			for i, multiplier := range got.RowDual {
+				strain += math.Abs(multiplier) * largest(q.Row(i)) * unit / cost
+			}
 			floats.Scale(1/unit, got.X)
-			err = checkOptimal(p, got.X, best)
+			err = checkOptimal(p, got.X, best, strain)
 		}
 		if err != nil {
 			t.Errorf("seed %d: %v", seed, err)
@@ -169,10 +176,9 @@ func TestPlantedOptimaInAnyUnits(t *testing.T) {
 	}
 }
 
-// restate returns p with its variables multiplied by unit, and its rows and cost rescaled.
-func restate(p *Problem, unit float64, r *rand.Rand) *Problem {
+// restate returns p with its variables in a new unit, and its cost and rows rescaled.
+func restate(p *Problem, unit, cost float64, r *rand.Rand) *Problem {
 	scaled := func(factor float64, v []float64) []float64 { return floats.ScaleTo(slices.Clone(v), factor, v) }
-	cost := math.Pow(10, float64(r.IntN(13)-6))
 	q := &Problem{
 		Hessian: scaled(cost/unit/unit, p.Hessian), Linear: scaled(cost/unit, p.Linear),
 		Lower: scaled(unit, p.Lower), Upper: scaled(unit, p.Upper),
@@ -200,7 +206,7 @@ func TestAnyWorkingSetIsAValidStart(t *testing.T) {
 		kernel.Load(p, sides, nil)
 		err := kernel.Solve()
 		if err == nil {
-			err = checkOptimal(p, kernel.Level[:n], best)
+			err = checkOptimal(p, kernel.Level[:n], best, largest(kernel.Dual))
 		}
 		if err != nil {
 			t.Errorf("seed %d: %v", seed, err)

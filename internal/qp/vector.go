@@ -73,10 +73,3 @@ func finite(x []float64) bool {
 	}
 	return sum == 0
 }
-
-// PowerOfTwo returns the least power of two above x > 0. Scaling by it rounds nothing,
-// so rows that nearly coincide keep their exact difference.
-func PowerOfTwo(x float64) float64 {
-	const exponent = 0x7ff << 52
-	return math.Float64frombits(math.Float64bits(x)&exponent + 1<<52)
-}
