@@ -62,9 +62,9 @@ func (r *Recorder) summary(result *framework.Result) string {
 	var words string
 	switch result.Status {
 	case framework.Converged:
-		words = fmt.Sprintf("The best split costs %s%s, and keeps every limit.", cost, saving(result))
+		words = fmt.Sprintf("The best split costs %s%s and keeps every limit.", cost, saving(result))
 	case framework.Budget:
-		words = fmt.Sprintf("The best split found costs %s%s, and keeps every limit. A cheaper one may exist.", cost, saving(result))
+		words = fmt.Sprintf("The best split found costs %s%s and keeps every limit. A cheaper one may exist.", cost, saving(result))
 	case framework.Infeasible:
 		words = "No split can keep all the limits."
 	case framework.Unsettled:
@@ -84,9 +84,9 @@ func saving(result *framework.Result) string {
 	saved := result.StartCost - result.Cost
 	switch {
 	case saved > 0:
-		return fmt.Sprintf(", %s less than the start", number(saved))
+		return fmt.Sprintf(" (%s less than the start)", number(saved))
 	case saved < 0:
-		return fmt.Sprintf(", %s more than the start", number(-saved))
+		return fmt.Sprintf(" (%s more than the start)", number(-saved))
 	}
 	return ""
 }

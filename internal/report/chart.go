@@ -25,7 +25,7 @@ type point = plotter.XY
 type size struct{ width, height vg.Length }
 
 var (
-	wide  = size{620, 260}
+	wide  = size{720, 280}
 	half  = size{360, 230}
 	third = size{250, 170}
 )
@@ -135,7 +135,7 @@ func (c chart) area(outline []point, colour color.Color) {
 
 var (
 	textTag   = regexp.MustCompile(`<text ([^>]*?)\s*style="[^"]*?(font-size:[^"]*)">(` + endMark + `)?`)
-	longTails = regexp.MustCompile(` d="[^"]*"`)
+	pathData = regexp.MustCompile(` d="[^"]*"`)
 	decimals  = regexp.MustCompile(`(\.\d)\d+\b`)
 )
 
@@ -151,7 +151,7 @@ func (c chart) svg(description string) template.HTML {
 	_, _ = canvas.WriteTo(&out) // A Builder cannot fail.
 
 	_, body, _ := strings.Cut(out.String(), "<g ")
-	body = longTails.ReplaceAllStringFunc(body, func(path string) string { return decimals.ReplaceAllString(path, "$1") })
+	body = pathData.ReplaceAllStringFunc(body, func(path string) string { return decimals.ReplaceAllString(path, "$1") })
 	body = textTag.ReplaceAllStringFunc(body, func(tag string) string {
 		parts := textTag.FindStringSubmatch(tag)
 		if parts[3] != "" {
@@ -159,6 +159,8 @@ func (c chart) svg(description string) template.HTML {
 		}
 		return fmt.Sprintf(`<text %s style="%s">`, parts[1], parts[2])
 	})
+	// The canvas calls its PNGs JPEGs, and would let them keep their own shape.
+	body = strings.ReplaceAll(body, `xlink:href="data:image/jpg;`, `preserveAspectRatio="none" xlink:href="data:image/png;`)
 	// The canvas has escaped every text in body.
 	return template.HTML(fmt.Sprintf(`<svg xmlns="http://www.w3.org/2000/svg" xmlns:xlink="http://www.w3.org/1999/xlink" `+
 		`viewBox="0 0 %g %g" role="img" aria-label="%s" stroke-linejoin="round" `+

@@ -41,16 +41,19 @@ func (r *Recorder) graphSection() section {
 }
 
 // circle sets the agents around a circle in the problem's order, clockwise from the
-// top, with names along the radii so that they never overlap.
+// top. Many names lie along the radii, so that they do not overlap.
 func (r *Recorder) circle(neighbours [][]int) chart {
-	const columns, letter = 16, 5.6
+	const columns, letter, few = 24, 5.6, 12
 	agents := len(neighbours)
-	radius := vg.Length(max(60, 2.4*float64(agents)))
+	radius := vg.Length(max(75, 2.4*float64(agents)))
 	longest := 0
 	for i := range agents {
 		longest = max(longest, min(len(r.problem.Agents[i].Name), columns+1))
 	}
 	frame := size{wide.width, 2 * (radius + 20 + letter*vg.Length(longest))}
+	if agents <= few {
+		frame.height = 2*radius + 50
+	}
 	angle := func(i int) float64 { return math.Pi/2 - 2*math.Pi*(float64(i)+0.5)/float64(agents) }
 	return newDrawing(frame, func(c draw.Canvas) {
 		at := func(i int) vg.Point {
@@ -68,6 +71,10 @@ func (r *Recorder) circle(neighbours [][]int) chart {
 			name, turn, offset := label(r.problem.Agents[i].Name, columns), angle(i), vg.Length(8)
 			if math.Cos(turn) < 0 { // Keep the left half's names upright.
 				name, turn, offset = endMark+name, turn+math.Pi, -offset
+			}
+			if agents <= few {
+				write(c, at(i).Add(vg.Point{X: offset, Y: vg.Length(7 * math.Sin(angle(i)))}), name)
+				continue
 			}
 			c.Push()
 			c.Translate(at(i))

@@ -30,7 +30,7 @@ func (r *Recorder) splitSection(result *framework.Result) section {
 			continue
 		}
 		resource := r.problem.Resources[k]
-		note := fmt.Sprintf("%s of %s", number(result.Resources[k].Used), limit(resource))
+		note := fmt.Sprintf("%s used (%s)", number(result.Resources[k].Used), limit(resource))
 		var c chart
 		if len(shares) <= maxBars {
 			c = bars(frame, shares)
