@@ -49,7 +49,7 @@ type Options struct {
 }
 
 // AgentRound is one agent's part of a round. Allocation is the one that the round was
-// solved at. Allocation and Slack carry the problem's signs, and Price the result's.
+// solved at, with the problem's signs. Price has the result's signs, and Slack is ρ.
 type AgentRound struct {
 	X, Allocation, Price, Slack []float64
 }

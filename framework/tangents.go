@@ -1,0 +1,68 @@
+package framework
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+)
+
+// tangents is a convex curve as a solver sees it: the highest of some of its tangents.
+type tangents struct {
+	curve  Curve
+	planes []Plane
+}
+
+// newTangents starts from the tangent at center. It returns nil if there is none.
+func newTangents(curve Curve, center []float64) *tangents {
+	plane, ok := tangentAt(curve, center)
+	if !ok {
+		return nil
+	}
+	return &tangents{curve: curve, planes: []Plane{plane}}
+}
+
+func tangentAt(curve Curve, x []float64) (Plane, bool) {
+	slope := make([]float64, len(x))
+	offset := curve(x, slope)
+	offset -= floats.Dot(slope, x)
+	return Plane{Slope: slope, Offset: offset}, finite(offset) && finite(slope...)
+}
+
+// refine adds a tangent if, at x, the curve is more than tolerance above both the planes
+// and floor. When the planes are many it replaces the one that matters least at keep.
+func (t *tangents) refine(x, center, keep []float64, floor, tolerance float64) bool {
+	_, height := highest(t.planes, x)
+	height = max(height, floor)
+	value := t.curve(x, nil)
+	tolerance = max(tolerance, 1e-14*math.Abs(height))
+	if value-height <= tolerance {
+		return false
+	}
+	// Where the curve is undefined or vertical, a tangent from further in must serve.
+	at := slices.Clone(x)
+	for _, inward := range []float64{0, 0.5, 0.1, 1e-2, 1e-4, 1e-6, 1e-8, 1e-10, 1e-12} {
+		for i := range at {
+			at[i] = x[i] + inward*(center[i]-x[i])
+		}
+		if plane, ok := tangentAt(t.curve, at); ok && plane.At(x)-height > tolerance/2 {
+			t.add(plane, keep)
+			return true
+		}
+	}
+	return false
+}
+
+func (t *tangents) add(plane Plane, keep []float64) {
+	if n := len(keep); len(t.planes) < 20+10*n {
+		t.planes = append(t.planes, plane)
+		return
+	}
+	lowest, depth := 0, math.Inf(1)
+	for k, old := range t.planes {
+		if value := old.At(keep); value < depth {
+			lowest, depth = k, value
+		}
+	}
+	t.planes[lowest] = plane
+}
