@@ -1,0 +1,17 @@
+// Command solver-highs is the local solver on the HiGHS library. dpd starts it.
+package main
+
+import (
+	"github.com/dpd-learn/dpd/framework/plugin"
+	"github.com/dpd-learn/dpd/internal/version"
+	"github.com/dpd-learn/dpd/plugins/solver-highs/highs"
+)
+
+func main() {
+	plugin.Serve(plugin.Plugin{
+		Name:    "highs",
+		Version: version.String(),
+		Summary: "the HiGHS library, with checked answers (needs a C compiler to build)",
+		Solver:  highs.New,
+	})
+}
