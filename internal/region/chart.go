@@ -61,7 +61,7 @@ func (c *Chart) Local(x []float64) []float64 {
 // Point returns the point at u, which must be in the polytope. A variable within
 // rounding of a bound lands on it.
 func (c *Chart) Point(u []float64) []float64 {
-	x := c.unclamped(u)
+	x := c.Unclamped(u)
 	for i := range x {
 		switch near := 1e-14 * (c.upper[i] - c.lower[i]); {
 		case x[i] <= c.lower[i]+near:
@@ -73,7 +73,8 @@ func (c *Chart) Point(u []float64) []float64 {
 	return x
 }
 
-func (c *Chart) unclamped(u []float64) []float64 {
+// Unclamped returns the point at u, wherever that is.
+func (c *Chart) Unclamped(u []float64) []float64 {
 	x := slices.Clone(c.origin)
 	for k, axis := range c.axes {
 		floats.AddScaled(x, u[k], axis)
@@ -86,7 +87,7 @@ func (c *Chart) unclamped(u []float64) []float64 {
 func (c *Chart) Covers(x []float64) bool {
 	const reach = 5
 	u := c.Local(x)
-	for i, back := range c.unclamped(u) {
+	for i, back := range c.Unclamped(u) {
 		if !(math.Abs(back-x[i]) <= 1e-6*extent(c.lower[i], c.upper[i])+1e-9*math.Abs(x[i])) {
 			return false
 		}

@@ -107,7 +107,7 @@ func (c *Chart) rebase(shift []float64, basis, dual [][]float64) error {
 		}
 		return out
 	}
-	c.origin = c.unclamped(shift)
+	c.origin = c.Unclamped(shift)
 	c.axes, c.readers = combine(basis, c.axes), combine(dual, c.readers)
 	shortest := math.Inf(1)
 	for _, direction := range basis {

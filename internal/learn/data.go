@@ -1,0 +1,179 @@
+package learn
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/dpd-learn/dpd/framework"
+)
+
+// Site is a point with the samples taken at it.
+type Site struct {
+	At          []float64
+	Mean, Count float64
+	// Scatter is the sum of the samples' squared deviations from Mean.
+	Scatter float64
+	// Filler marks a site chosen to fill space, and Helper one that only serves a
+	// finite difference. Local fits do better without either.
+	Filler, Helper bool
+}
+
+// Data is what a Method fits.
+type Data struct {
+	Sites []Site
+	// Noise is the standard deviation of a sample, or [framework.NoiseAuto].
+	Noise float64
+	// Spread is the range of all costs seen, and is positive.
+	Spread float64
+}
+
+// Replicates returns the scatter of repeated samples, and its degrees of freedom.
+func (d Data) Replicates() (scatter, freedom float64) {
+	for _, site := range d.Sites {
+		if site.Scatter > 0 {
+			scatter, freedom = scatter+site.Scatter, freedom+site.Count-1
+		}
+	}
+	return scatter, freedom
+}
+
+// Around returns the data of at most count sites, nearest to center first.
+func (d Data) Around(center []float64, count int) Data {
+	near := make([]Site, 0, min(count, len(d.Sites)))
+	for _, k := range Nearest(d.Sites, center, count) {
+		near = append(near, d.Sites[k])
+	}
+	d.Sites = near
+	return d
+}
+
+// SquaredDistance is |a − b|².
+func SquaredDistance(a, b []float64) float64 {
+	sum := 0.0
+	for i, value := range a {
+		sum += (value - b[i]) * (value - b[i])
+	}
+	return sum
+}
+
+func distance(a, b []float64) float64 { return math.Sqrt(SquaredDistance(a, b)) }
+
+// Nearest returns the indices of at most count sites, nearest to center first.
+func Nearest(sites []Site, center []float64, count int) []int {
+	indices, squares := make([]int, 0, count+1), make([]float64, 0, count+1)
+	// Later sites tend to be nearer, so starting with them saves insertions.
+	for k := len(sites) - 1; k >= 0; k-- {
+		square := SquaredDistance(sites[k].At, center)
+		if len(indices) == count && square >= squares[count-1] {
+			continue
+		}
+		at, _ := slices.BinarySearch(squares, square)
+		indices, squares = slices.Insert(indices, at, k), slices.Insert(squares, at, square)
+		indices, squares = indices[:min(count, len(indices))], squares[:min(count, len(squares))]
+	}
+	return indices
+}
+
+// clearance is the distance from u to the nearest site.
+func (l *Learner) clearance(u []float64) float64 {
+	least := math.Inf(1)
+	for k := range l.Sites {
+		least = min(least, SquaredDistance(l.Sites[k].At, u))
+	}
+	return math.Sqrt(least)
+}
+
+// addSite enters a sample and returns the index of its site.
+func (l *Learner) addSite(u []float64, cost float64) int {
+	k := slices.IndexFunc(l.Sites, func(site Site) bool { return SquaredDistance(site.At, u) <= 1e-26 })
+	if k < 0 {
+		k = len(l.Sites)
+		l.Sites, l.Planes = append(l.Sites, Site{At: u}), append(l.Planes, Plane{})
+	}
+	site := &l.Sites[k]
+	site.Count++
+	deviation := cost - site.Mean
+	site.Mean += deviation / site.Count
+	site.Scatter += deviation * (cost - site.Mean)
+	if site.Count == 1 || deviation != 0 {
+		l.disturbPlanes(k)
+	}
+	return k
+}
+
+// spread is the range of the costs seen, or a stand-in if they are all the same.
+func (l *Learner) spread() float64 {
+	d := l.Digits
+	return cmp.Or(max(d.Highest-d.Lowest, 1e-12*d.magnitude()), 1)
+}
+
+func (l *Learner) noisy() bool { return l.spec.Noise != 0 }
+
+// resolution is how far a sample without declared noise may be from the truth.
+func (l *Learner) resolution() float64 {
+	return max(l.Digits.resolution(l.dim), l.Roughness)
+}
+
+// noise is the standard deviation of a sample, as far as it is known.
+func (l *Learner) noise() float64 {
+	if l.spec.Noise == framework.NoiseAuto {
+		return l.FitNoise
+	}
+	return max(l.spec.Noise, l.resolution()/2)
+}
+
+func (l *Learner) data(sites []Site) Data {
+	d := Data{Sites: sites, Noise: l.noise(), Spread: l.spread()}
+	if l.spec.Noise == framework.NoiseAuto {
+		d.Noise = framework.NoiseAuto
+	}
+	return d
+}
+
+// localData chooses the sites for a fit at center. Under noise every sample counts.
+func (l *Learner) localData(center []float64) Data {
+	capacity := l.method.Capacity(l.dim)
+	if l.noisy() {
+		capacity = max(capacity, 160)
+		return l.data(l.condense(capacity)).Around(center, capacity)
+	}
+	sites := slices.DeleteFunc(slices.Clone(l.Sites), func(site Site) bool { return site.Filler || site.Helper })
+	if len(sites) <= 2*l.dim {
+		sites = l.Sites
+	}
+	return l.data(sites).Around(center, capacity)
+}
+
+// condense merges the sites into at most count clusters, each at its weighted mean. The
+// latest curvature takes out the bias that averaging a convex function brings.
+func (l *Learner) condense(count int) []Site {
+	if len(l.Sites) <= count {
+		return l.Sites
+	}
+	cluster := make([]int, len(l.Sites))
+	away := slices.Repeat([]float64{math.Inf(1)}, len(l.Sites))
+	clusters := make([]Site, count)
+	for c, seed := 0, 0; c < count; c, seed = c+1, floats.MaxIdx(away) {
+		clusters[c].At = make([]float64, l.dim)
+		for k, site := range l.Sites {
+			if square := SquaredDistance(site.At, l.Sites[seed].At); square < away[k] {
+				cluster[k], away[k] = c, square
+			}
+		}
+	}
+	for k, site := range l.Sites {
+		clusters[cluster[k]].Count += site.Count
+	}
+	for k, site := range l.Sites {
+		c := &clusters[cluster[k]]
+		floats.AddScaled(c.At, site.Count/c.Count, site.At)
+	}
+	for k, site := range l.Sites {
+		c := &clusters[cluster[k]]
+		c.Mean += site.Count / c.Count * (site.Mean - l.Predictor.bend(site.At, c.At))
+	}
+	return clusters
+}

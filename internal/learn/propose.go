@@ -1,0 +1,212 @@
+package learn
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/dpd-learn/dpd/framework"
+)
+
+// fillEvery is how often a sample fills space, which uniform convergence needs.
+const fillEvery = 10
+
+// Propose implements [framework.Oracle].
+func (l *Learner) Propose(focus framework.Focus) ([][]float64, error) {
+	if len(l.Queue) == 0 && focus.Batch > 0 {
+		l.Queue = l.plan(focus)
+	}
+	var points [][]float64
+	for ; len(l.Queue) > 0 && len(points) < focus.Batch; l.Queue = l.Queue[1:] {
+		points = append(points, l.chart.Point(l.Queue[0]))
+	}
+	l.Proposed += len(points)
+	return points, nil
+}
+
+func (l *Learner) plan(focus framework.Focus) [][]float64 {
+	rng := l.random()
+	switch {
+	case l.dim == 0 && (l.Samples == 0 || l.noisy()):
+		return [][]float64{{}}
+	case l.dim == 0:
+		return nil
+	case len(focus.Iterate) == 0 || len(l.Sites) == 0 || l.Designed == 0 && len(l.Sites) <= l.dim:
+		return l.design(rng)
+	}
+	iterate := l.chart.Local(focus.Iterate)
+	if !l.Kinks.Found && l.looksKinked(focus.Tolerance) {
+		l.Kinks = kinkState{Found: true, Box: 0.1, Jitter: usualJitter, Miss: math.Inf(1)}
+	}
+	var points [][]float64
+	if l.Kinks.Found {
+		points = l.planCut(iterate, focus, rng)
+	} else {
+		points = l.planSmooth(iterate, focus, rng)
+	}
+	// A learner with nothing more to find out here has only the rest of X to look at.
+	idle := len(points) == 0 && (focus.Tolerance == 0 || !focus.Local)
+	told := l.Samples + len(l.Dropped)
+	if idle || (told+len(points))/fillEvery > told/fillEvery && focus.Remaining > len(points)+l.window() {
+		points, l.FillDue = append(points, l.filler(rng)), true
+	}
+	return points
+}
+
+// design is a centre and a step each way along each axis, less what is known already.
+func (l *Learner) design(rng *rand.Rand) [][]float64 {
+	spacing := l.method.Spacing()
+	if l.noisy() {
+		spacing = max(spacing, 0.5)
+	}
+	center := make([]float64, l.dim)
+	switch {
+	case len(l.Sites) > 0:
+		center = slices.Clone(l.Sites[0].At)
+		l.chart.Project(center)
+		if l.chart.Excess(center) > -spacing {
+			floats.Scale(1-spacing, center)
+		}
+	case len(l.Dropped) > 0:
+		center = l.filler(rng)
+		floats.Scale(1-spacing, center)
+	}
+	all := [][]float64{center}
+	for k := range 2 * l.dim {
+		point := slices.Clone(center)
+		point[k%l.dim] += spacing * float64(1-2*(k/l.dim))
+		l.chart.Project(point)
+		all = append(all, point)
+	}
+	points := slices.DeleteFunc(all, func(u []float64) bool { return min(l.clearance(u), l.danger(u)) < spacing/4 })
+	points = points[:min(len(points), max(0, 2*l.dim+1-len(l.Sites)))]
+	if l.spec.Noise == framework.NoiseAuto && len(points) > 0 {
+		// Near twins show the noise, even that of a simulator which repeats itself exactly.
+		for range 2 {
+			points = append(points, l.inward(center, 1e-5, rng))
+		}
+	}
+	l.Designed += len(points)
+	return points
+}
+
+// planSmooth chooses the samples near the iterate that teach the model most.
+func (l *Learner) planSmooth(iterate []float64, focus framework.Focus, rng *rand.Rand) [][]float64 {
+	count := max(1, l.dim/3)
+	if l.noisy() && l.Radius <= l.noiseRadius() {
+		count = max(count, 6, l.Samples/16)
+	}
+	count = min(count, focus.Batch)
+	stayed := l.Predictor.defined() && distance(iterate, l.Predictor.Center) <= l.Radius
+	fit := l.fitAt(iterate)
+	q := fit.Taylor()
+	curvature := decompose(q.Hessian, l.dim)
+	if chord := l.suspectChord(q, curvature); chord != nil {
+		l.Audits++
+		return chord
+	}
+	exhausted := l.doubts(2).distance <= 2*smallestRadius && l.doubts(0).distance <= 2*smallestRadius && !focus.Local
+	if stayed && (focus.Local && l.smoothError(q, curvature) <= focus.Tolerance || exhausted && l.Proposed%2 == 0) {
+		return nil
+	}
+	l.follow(iterate, count)
+	l.Predictor = q
+	candidates := l.candidates(iterate, rng)
+	var points [][]float64
+	for _, k := range fit.Posterior(candidates).best(count, curvature.convex(math.Inf(1)), l.Radius <= l.noiseRadius() && l.noisy()) {
+		points = append(points, candidates[k])
+	}
+	return points
+}
+
+// candidates are random points of X at the sampling radius or, when noise has stopped
+// that from shrinking, at radii around it.
+func (l *Learner) candidates(iterate []float64, rng *rand.Rand) [][]float64 {
+	count := min(20*l.dim, 200)
+	if l.noisy() {
+		count = max(count, 60)
+	}
+	candidates := make([][]float64, count)
+	for k := range candidates {
+		radius := l.Radius * (1 - 0.2*rng.Float64()) // in one dimension a sphere has only two points
+		if l.noisy() && l.Radius <= l.noiseRadius() {
+			radius = l.Radius * math.Exp2(1-3*rng.Float64())
+		}
+		u := slices.Clone(iterate)
+		floats.AddScaled(u, radius, direction(l.dim, rng))
+		l.chart.Project(u)
+		if distance(u, iterate) < radius/4 || distance(u, iterate) > 2*radius {
+			u = l.inward(iterate, radius/max(0.5, floats.Norm(iterate, 2)), rng)
+		}
+		candidates[k] = l.avoidFailures(u)
+	}
+	return candidates
+}
+
+func direction(dim int, rng *rand.Rand) []float64 {
+	d := make([]float64, dim)
+	for i := range d {
+		d[i] = rng.NormFloat64()
+	}
+	floats.Scale(1/floats.Norm(d, 2), d)
+	return d
+}
+
+// inward moves u a share of the way to a random point near the middle of X. The result
+// is strictly inside X, even where X has curved edges that the oracle cannot see.
+func (l *Learner) inward(u []float64, share float64, rng *rand.Rand) []float64 {
+	target := direction(l.dim, rng)
+	floats.Scale(min(1, l.chart.Reach(make([]float64, l.dim), target))/2, target)
+	point := floats.ScaleTo(make([]float64, l.dim), 1-min(share, 1), u)
+	floats.AddScaled(point, min(share, 1), target)
+	l.chart.Project(point)
+	return point
+}
+
+// filler is the farthest from all samples of 50 random points, some on faces and corners.
+func (l *Learner) filler(rng *rand.Rand) []float64 {
+	var best []float64
+	farthest := -1.0
+	for range 50 {
+		u := l.chart.Random(rng)
+		floats.Scale(1.3, u)
+		l.chart.Project(u)
+		room := l.clearance(u)
+		if danger := l.danger(u); danger < room {
+			room = danger / 4
+		}
+		if room > farthest {
+			best, farthest = u, room
+		}
+	}
+	return best
+}
+
+// danger is the distance from u to the nearest point where the cost failed.
+func (l *Learner) danger(u []float64) float64 {
+	least := math.Inf(1)
+	for _, dropped := range l.Dropped {
+		least = min(least, distance(dropped, u))
+	}
+	return least
+}
+
+// avoidFailures moves u toward the nearest good site until that is clearly nearer than
+// any failure, since simulators tend to fail over whole regions.
+func (l *Learner) avoidFailures(u []float64) []float64 {
+	if len(l.Dropped) == 0 {
+		return u
+	}
+	good := l.Sites[Nearest(l.Sites, u, 1)[0]].At
+	for range 10 {
+		if l.danger(u) > 2*distance(u, good) {
+			break
+		}
+		floats.Scale(0.7, u)
+		floats.AddScaled(u, 0.3, good)
+	}
+	l.chart.Project(u)
+	return u
+}
