@@ -73,8 +73,12 @@ func (p *Program) slackAndPrice(r *resource, at *qp.Point, allocation float64, p
 	if r.equality {
 		slack -= max(0, at.Level[r.column+1])
 	}
-	slack = (slack + p.excess[r.index]) * r.unit
-	return slack, penalty.clip(p.multiplier(r, at.Dual) * p.unit / r.unit)
+	slack += p.excess[r.index]
+	price = penalty.clip(p.multiplier(r, at.Dual) * p.unit / r.unit)
+	if price == 0 && math.Abs(slack) < p.form.blur {
+		return 0, 0
+	}
+	return slack * r.unit, price
 }
 
 // multiplier returns the scaled price of r, from the multipliers of p's constraints.
