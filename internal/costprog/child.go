@@ -51,6 +51,7 @@ func (t *transcript) add(p piece) error {
 // as long as any grandchild held them.
 type child struct {
 	group                 *process.Group
+	forget                func()
 	stdin, stdout, stderr *os.File
 
 	// A piece from output is valid until the next is received.
@@ -82,6 +83,7 @@ func start(config Config) (*child, error) {
 		closeAll(c.stdin, c.stdout, c.stderr)
 		return nil, fmt.Errorf("it could not be started: %w", err)
 	}
+	c.forget = sweepLater(cmd.Process.Pid)
 	go func() {
 		c.status = cmd.Wait()
 		close(c.exited)
@@ -155,6 +157,7 @@ func (c *child) closeInput() {
 // release ends the program and its children, and frees the pipes.
 func (c *child) release() {
 	c.group.Kill()
+	c.forget()
 	close(c.released)
 	// On Windows closing a pipe can wait for a read that is under way.
 	go closeAll(c.stdin, c.stdout, c.stderr)

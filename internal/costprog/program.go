@@ -28,6 +28,8 @@ type Program struct {
 	config Config
 	// server is nil unless the program is kept alive.
 	server *server
+	// dismissSweeper is set from the first try until Close.
+	dismissSweeper func()
 }
 
 // New starts nothing: the first point does.
@@ -73,6 +75,9 @@ func (p *Program) Cost(ctx context.Context, x []float64) (float64, error) {
 
 // Try is Cost, with all that was said.
 func (p *Program) Try(ctx context.Context, x []float64) (Try, error) {
+	if p.dismissSweeper == nil {
+		p.dismissSweeper = hireSweeper()
+	}
 	heard := &transcript{limit: outputLimit}
 	if timeout := p.config.Timeout; timeout > 0 {
 		var cancel context.CancelFunc
@@ -116,6 +121,10 @@ func Encode(variables []string, x []float64) (string, error) {
 func (p *Program) Close() error {
 	if p.server != nil {
 		p.server.dismiss()
+	}
+	if p.dismissSweeper != nil {
+		p.dismissSweeper()
+		p.dismissSweeper = nil
 	}
 	return nil
 }
