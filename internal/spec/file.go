@@ -4,10 +4,9 @@
 package spec
 
 import (
-	"errors"
-
 	"github.com/dpd-learn/dpd/framework"
 	"github.com/dpd-learn/dpd/internal/costprog"
+	"github.com/dpd-learn/dpd/internal/parallel"
 	"github.com/dpd-learn/dpd/internal/textfile"
 )
 
@@ -26,6 +25,8 @@ type File struct {
 	Run []Setting
 	// Graph is the kind of graph: default, ring, line, star, complete, erdos-renyi or edges.
 	Graph string
+	// Network is the network section of an agent's own file, as YAML, or nil.
+	Network []byte
 	// Notes are for the user: things in the file that were skipped or assumed.
 	Notes []string
 
@@ -59,6 +60,9 @@ type Agent struct {
 	// CostID identifies what is measured. It changes with the formula or the command and
 	// with nothing else: not with spacing, nor with the variables or their order.
 	CostID string
+
+	costLine int
+	notes    []string
 }
 
 // Plugin is an agent's own choice of oracle or solver.
@@ -78,11 +82,8 @@ func (f *File) Errorf(agent int, format string, args ...any) error {
 	return err
 }
 
-// Close stops every cost program that is running.
+// Close stops every cost program that is running, side by side, since each may be slow to go.
 func (f *File) Close() error {
-	var errs []error
-	for _, program := range f.programs {
-		errs = append(errs, program.Close())
-	}
-	return errors.Join(errs...)
+	const mostAtOnce = 1024
+	return parallel.Each(len(f.programs), mostAtOnce, func(i int) error { return f.programs[i].Close() })
 }
