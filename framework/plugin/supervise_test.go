@@ -11,6 +11,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"runtime"
+	"slices"
 	"strconv"
 	"strings"
 	"syscall"
@@ -101,7 +102,7 @@ func TestAFrozenPluginIsRestarted(t *testing.T) {
 	t.Parallel()
 	for name, freeze := range map[string]func(*testing.T, *rig){
 		"stuck call": func(t *testing.T, r *rig) { r.arm(t, 1) },
-		"SIGSTOP":    func(t *testing.T, r *rig) { must(t, syscall.Kill(r.pid(), syscall.SIGSTOP)) },
+		"SIGSTOP":    func(t *testing.T, r *rig) { must(t, suspend(r.pid())) },
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
@@ -122,7 +123,7 @@ func TestAFrozenPluginIsRestarted(t *testing.T) {
 func TestPingsFindAStoppedPluginBeforeTheLimitOnCalls(t *testing.T) {
 	t.Parallel()
 	r := startRig(t, Config{Kind: Solver, Attempts: 1})
-	must(t, syscall.Kill(r.pid(), syscall.SIGSTOP))
+	must(t, suspend(r.pid()))
 	wantError(t, newTwins(t, r.Client, 1).round(t.Context(), t), "answered no ping")
 }
 
@@ -176,7 +177,7 @@ func TestCloseEndsAFrozenPlugin(t *testing.T) {
 	t.Parallel()
 	r := startRig(t, Config{Kind: Solver})
 	pid := r.pid()
-	must(t, syscall.Kill(pid, syscall.SIGSTOP))
+	must(t, suspend(pid))
 	must(t, r.Close())
 	awaitDeath(t, pid)
 }
@@ -209,7 +210,7 @@ func TestNoPluginOutlivesAKilledHost(t *testing.T) {
 			}
 			pid, err := strconv.Atoi(strings.TrimSpace(string(line)))
 			if err == nil && c.stopped {
-				err = syscall.Kill(pid, syscall.SIGSTOP)
+				err = suspend(pid)
 			}
 			must(t, errors.Join(err, host.Process.Kill()))
 			_ = host.Wait()
@@ -217,6 +218,19 @@ func TestNoPluginOutlivesAKilledHost(t *testing.T) {
 			must(t, os.Remove(temp)) // It fails if a socket is left.
 		})
 	}
+}
+
+// suspend returns once every thread has stopped: until then the plugin may still answer.
+func suspend(pid int) error {
+	err := syscall.Kill(pid, syscall.SIGSTOP)
+	await(func() bool {
+		threads, _ := filepath.Glob(fmt.Sprintf("/proc/%d/task/*/stat", pid))
+		return !slices.ContainsFunc(threads, func(path string) bool {
+			stat, _ := os.ReadFile(path)
+			return !strings.Contains(string(stat), ") T ")
+		})
+	})
+	return err
 }
 
 func await(condition func() bool) bool {
