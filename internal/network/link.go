@@ -1,0 +1,88 @@
+package network
+
+import (
+	"math/rand/v2"
+	"slices"
+	"time"
+)
+
+const (
+	// tick is how often a node looks for something to send again. An acknowledgement
+	// waits about this long for a message to ride on.
+	tick = 20 * time.Millisecond
+	// minPatience and maxPatience bound the wait before a resend.
+	minPatience = 2 * tick
+	maxPatience = time.Second
+)
+
+// link is a node's end of the connection to one neighbour.
+type link struct {
+	Neighbour
+	stream
+
+	// peer is the neighbour's accepted incarnation, or 0; retired are its earlier ones.
+	peer    uint64
+	retired []uint64
+	// challenge changes with each incarnation accepted. Only a process that has lived
+	// since then can answer it, so a late packet never brings a dead one back.
+	challenge, answer uint64
+
+	// owed is set when the neighbour waits for a packet from this end.
+	owed   bool
+	sentAt time.Time
+	// pulse is the interval of heartbeats, and patience the wait before a resend.
+	pulse, patience, roundTrip time.Duration
+	// silence is how long this end has listened in vain; missed says the user was told.
+	silence time.Duration
+	missed  bool
+
+	farewell farewell
+}
+
+func newLink(neighbour Neighbour, pulse time.Duration) *link {
+	return &link{Neighbour: neighbour, challenge: nonce(), pulse: pulse, patience: minPatience, owed: true}
+}
+
+func nonce() uint64 { return rand.Uint64() | 1 }
+
+// admit reports whether a packet comes from the neighbour's present process, and
+// whether that process has just replaced another.
+func (l *link) admit(p *packet) (present, restarted bool) {
+	if p.From == l.peer {
+		l.answer = p.Challenge
+		return true, false
+	}
+	if l.farewell >= bothKnow {
+		return false, false // The neighbour saw this run end, and has begun another.
+	}
+	l.answer, l.owed = p.Challenge, true
+	if p.Answer != l.challenge {
+		return false, false
+	}
+	if restarted = l.peer != 0; restarted {
+		l.retired = append(l.retired, l.peer)
+	}
+	l.peer, l.challenge = p.From, nonce()
+	return true, restarted
+}
+
+func (l *link) hasRetired(incarnation uint64) bool { return slices.Contains(l.retired, incarnation) }
+
+// take hands a packet of the present epoch to the stream.
+func (l *link) take(p *packet, now time.Time) {
+	l.owed = l.owed || len(p.messages) > 0
+	if sample := l.absorb(p, now); sample > 0 {
+		l.roundTrip += (sample - l.roundTrip) / 4
+		l.patience = min(minPatience+2*l.roundTrip, maxPatience)
+	}
+}
+
+// due reports whether it is time for a packet, and backs off if that is a resend.
+func (l *link) due(now time.Time) bool {
+	idle := now.Sub(l.sentAt)
+	if len(l.outbox) > 0 && l.peer != 0 && idle >= l.patience {
+		l.patience, l.timedAt = min(l.patience*3/2, maxPatience), time.Time{}
+		return true
+	}
+	return idle >= l.pulse || l.owed && idle >= tick/2
+}

@@ -1,0 +1,96 @@
+package network
+
+import (
+	"context"
+	"fmt"
+	"time"
+)
+
+// noticeable is the silence after which the user is told what the agent waits for.
+const noticeable = 3 * time.Second
+
+// watch sends heartbeats, acknowledgements and resends, and times silence, until ctx ends.
+func (n *Node) watch(ctx context.Context) {
+	ticker := time.NewTicker(tick)
+	defer ticker.Stop()
+	for last := time.Now(); ; {
+		now := time.Now()
+		// If this process was suspended, the silence was not the neighbours' doing.
+		for _, notice := range n.attend(now, min(now.Sub(last), n.config.PeerTimeout/4)) {
+			n.config.Notify(notice)
+		}
+		last = now
+		select {
+		case <-ctx.Done():
+			return
+		case <-ticker.C:
+		}
+	}
+}
+
+// attend does one tick's work, and returns what the user should be told.
+func (n *Node) attend(now time.Time, elapsed time.Duration) (notices []string) {
+	n.mu.Lock()
+	defer n.mu.Unlock()
+	if n.fault != nil {
+		return nil
+	}
+	if !n.carrier.connected() {
+		return n.attendOffline(elapsed)
+	}
+	if n.offline >= noticeable {
+		notices = append(notices, "the broker is back")
+	}
+	for _, neighbour := range n.part.Neighbours {
+		l := n.links[neighbour.Index]
+		if n.offline > 0 {
+			l.silence, l.patience, l.owed = 0, minPatience, true
+		}
+		l.silence += elapsed
+		notices = append(notices, n.judgeSilence(l)...)
+		if l.due(now) || l.farewell != 0 && n.awaits(l) && now.Sub(l.sentAt) >= minPatience {
+			n.transmit(l)
+		}
+	}
+	n.offline = 0
+	return notices
+}
+
+// attendOffline blames no neighbour while nothing could be heard from any.
+func (n *Node) attendOffline(elapsed time.Duration) (notices []string) {
+	if n.offline < noticeable && n.offline+elapsed >= noticeable {
+		notices = append(notices, "lost the broker; trying again")
+	}
+	if n.offline += elapsed; n.offline >= n.config.PeerTimeout {
+		n.quit(fmt.Errorf("the broker has been out of reach for %v (--peer-timeout)", n.config.PeerTimeout))
+	}
+	for _, l := range n.links {
+		if l.farewell == bothKnow {
+			l.silence += elapsed // A broker that is stopped after the run holds nobody up.
+		}
+	}
+	return notices
+}
+
+func (n *Node) judgeSilence(l *link) (notices []string) {
+	if l.silence >= n.config.PeerTimeout {
+		how := "has been silent"
+		if l.peer == 0 {
+			how = "has not been heard from"
+		}
+		n.end(&verdict{failed, fmt.Sprintf("agent %q %s for %v (--peer-timeout)", l.Name, how, n.config.PeerTimeout)})
+		return nil
+	}
+	missed := l.silence >= noticeable
+	switch {
+	case missed == l.missed || l.farewell >= bothKnow:
+	case !missed:
+		notices = append(notices, fmt.Sprintf("agent %q is here", l.Name))
+	case n.verdict != nil:
+		notices = append(notices, fmt.Sprintf("waiting to tell agent %q that the run is over", l.Name))
+	default:
+		notices = append(notices, fmt.Sprintf("waiting for agent %q", l.Name))
+	}
+	l.missed = missed
+	return notices
+}
