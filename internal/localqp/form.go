@@ -35,7 +35,9 @@ type Form struct {
 	// tags name the constraints, so that a working set can outlive an Update.
 	tags []tag
 	// blur is how near its limit a constraint must be to count as active.
-	blur     float64
+	blur float64
+	// leeway is by how much the rows of X may contradict each other.
+	leeway   float64
 	revision int
 }
 
@@ -53,7 +55,7 @@ func (f *Form) Update(problem *framework.LocalProblem) error {
 	}
 	f.revision++
 	f.setBox(problem.Lower, problem.Upper)
-	f.planes, f.tags, f.blur = f.planes[:0], f.tags[:0], 0
+	f.planes, f.tags, f.blur, f.leeway = f.planes[:0], f.tags[:0], 0, 0
 	for j := range f.half {
 		f.tags = append(f.tags, tag{variableTag, 0, float64(j)})
 		f.noteRounding(math.Abs(f.centre[j]), f.half[j])
@@ -166,6 +168,7 @@ func (f *Form) addRow(row framework.Row) {
 		return
 	}
 	f.noteRounding(p.magnitude, p.swing)
+	f.leeway = max(f.leeway, min(1e-14*p.magnitude/p.swing, 1e-6))
 	unit := qp.PowerOfTwo(p.steepest)
 	f.appendRow(row.Coefficients, 1/unit, lower/unit, upper/unit, 1, tag{rowTag, 0, p.key})
 }

@@ -75,7 +75,7 @@ func (f *Form) Check(request *framework.Request, solution *framework.Solution) e
 func (p *Program) adopt(f *Form) {
 	p.form, p.revision = f, f.revision
 	p.tags, p.oldTags = append(p.oldTags[:0], f.tags...), p.tags
-	p.Rows = f.rows
+	p.Rows, p.Leeway = f.rows, f.leeway
 	p.RowLower, p.RowUpper = append(p.RowLower[:0], f.rowLower...), append(p.RowUpper[:0], f.rowUpper...)
 	p.Linear, p.Lower, p.Upper = qp.Zeros(p.Linear, f.columns), qp.Zeros(p.Lower, f.columns), qp.Zeros(p.Upper, f.columns)
 	p.curvatures, p.excess = qp.Zeros(p.curvatures, len(f.resources)), qp.Zeros(p.excess, len(f.resources))

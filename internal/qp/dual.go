@@ -197,7 +197,7 @@ func (k *Kernel) giveWay(c int, violation float64) error {
 		}
 	}
 	distance := violation / weight
-	if distance > looseTolerance*(1+math.Abs(k.Level[heaviest])) {
+	if distance > max(looseTolerance, k.problem.Leeway)*(1+math.Abs(k.Level[heaviest])) {
 		return ErrInfeasible
 	}
 	k.give[heaviest] += 2 * distance

@@ -20,6 +20,9 @@ type Problem struct {
 	// Rows is A, m×n by rows.
 	Rows               []float64
 	RowLower, RowUpper []float64
+	// Leeway is the relative contradiction between constraints that is put down to
+	// rounding in the data, if that is more than 1e-9.
+	Leeway float64
 }
 
 // Solution is an optimal point of a Problem.

@@ -26,6 +26,7 @@ func Solve(p *Problem, start []float64) (Solution, error) {
 	w := workspaces.Get().(*workspace)
 	defer workspaces.Put(w)
 	w.scaled.Reset(p.Size())
+	w.scaled.Leeway = p.Leeway
 	w.scaleVariables(p, start)
 	w.scaleObjective(p)
 	if err := w.scaleRows(p); err != nil {

@@ -91,7 +91,7 @@ func (e *engine) solve(w *worker) error {
 		return nil
 	}
 	var failure error
-	for i, how := range attempts {
+	for _, how := range attempts {
 		// A warm start that fails is worth one cold try in the same way.
 		for warm := true; warm; e.lp.loaded = false {
 			warm = e.lp.loaded && e.lp.how == how
@@ -99,8 +99,8 @@ func (e *engine) solve(w *worker) error {
 				return nil
 			}
 		}
-		// The first attempt is too strict for its verdict to count.
-		if errors.Is(failure, qp.ErrInfeasible) && i > 0 && e.flaw > usable {
+		// A verdict counts only from an attempt that forgives the rounding in the data.
+		if errors.Is(failure, qp.ErrInfeasible) && how.tolerance/how.zoom >= max(1e-9, e.problem.Leeway) && e.flaw > usable {
 			return failure
 		}
 	}

@@ -8,6 +8,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/dpd-learn/dpd/internal/qp"
 )
 
@@ -25,6 +27,8 @@ type model struct {
 	highs  instance
 	loaded bool
 	how    attempt
+	// costZoom multiplies the costs, as how.zoom does the variables.
+	costZoom float64
 
 	problem     *qp.Problem
 	firstMoving int
@@ -54,6 +58,7 @@ func (m *model) loadQP(p *qp.Problem, near *qp.Point) error {
 func (m *model) loadLP(p *qp.Problem, firstMoving int, t *tangents, near *qp.Point, how attempt) error {
 	n, rows := p.Size()
 	m.problem, m.firstMoving, m.tangents, m.how = p, firstMoving, t, how
+	m.setCostZoom()
 	firstSegment := n + rows - firstMoving
 	width := firstSegment + segments*len(t.axes)
 	m.cost, m.lower, m.upper = qp.Zeros(m.cost, width), qp.Zeros(m.lower, width), qp.Zeros(m.upper, width)
@@ -81,6 +86,15 @@ func (m *model) loadLP(p *qp.Problem, firstMoving int, t *tangents, near *qp.Poi
 	return err
 }
 
+// setCostZoom keeps the multipliers below the size at which HiGHS's dual simplex gives up.
+func (m *model) setCostZoom() {
+	force := m.tangents.force()
+	if m.how.rescale {
+		force = max(force, floats.Norm(m.problem.Linear, math.Inf(1)))
+	}
+	m.costZoom = min(m.how.zoom, m.how.zoom*(1<<14)/qp.PowerOfTwo(max(1, force)))
+}
+
 func (m *model) column(j int) (cost, lower, upper float64) {
 	p := m.problem
 	switch n, rows := p.Size(); {
@@ -93,11 +107,12 @@ func (m *model) column(j int) (cost, lower, upper float64) {
 		j -= n + rows - m.firstMoving
 		cost, lower, upper = m.tangents.axes[j/segments].segment(j % segments)
 	}
-	return cost * m.how.zoom, lower * m.how.zoom, upper * m.how.zoom
+	return cost * m.costZoom, lower * m.how.zoom, upper * m.how.zoom
 }
 
 // refresh passes on the costs and limits that have changed.
 func (m *model) refresh() (err error) {
+	m.setCostZoom()
 	newCosts := false
 	for j := range m.cost {
 		cost, lower, upper := m.column(j)
@@ -175,13 +190,13 @@ func (m *model) translate(from *qp.Point) {
 		from.Sides = m.guessSides(from)
 	}
 	for j := range n {
-		at.Level[j], at.Dual[j], at.Sides[j] = from.Level[j]/m.how.zoom, from.Dual[j]/m.how.zoom, from.Sides[j]
+		at.Level[j], at.Dual[j], at.Sides[j] = from.Level[j]/m.how.zoom, from.Dual[j]/m.costZoom, from.Sides[j]
 	}
 	firstRow := len(m.cost) + len(m.tangents.axes)
 	for k, i := range m.rows {
 		// A basic fixed column takes its row's place in the basis.
 		if i < m.firstMoving || from.Sides[n+i-m.firstMoving] != qp.Free {
-			at.Dual[n+i], at.Sides[n+i] = from.Dual[firstRow+k]/m.how.zoom, from.Sides[firstRow+k]
+			at.Dual[n+i], at.Sides[n+i] = from.Dual[firstRow+k]/m.costZoom, from.Sides[firstRow+k]
 		}
 	}
 	setRowLevels(p, at)

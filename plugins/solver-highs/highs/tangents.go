@@ -89,6 +89,14 @@ func (t *tangents) follow(x []float64) (finer bool) {
 	return finer
 }
 
+// force returns about the largest slope that the next LP's answer will meet.
+func (t *tangents) force() (force float64) {
+	for _, a := range t.axes {
+		force = max(force, (math.Abs(a.centre)+16*a.spacing)*floats.Norm(a.direction, 2))
+	}
+	return force
+}
+
 // widen spreads tangents that were too shallow to bound the LP, if there are any.
 func (t *tangents) widen() (wider bool) {
 	for k := range t.axes {
