@@ -15,7 +15,7 @@ func solve(agents []agent, limit float64) (optimum, price float64) {
 		}
 		return cost, excess
 	}
-	// At this price every agent is at its lowest corner, which is within the limit.
+	// At this price every agent is at 0, which is within the limit.
 	low, high := 0.0, 1024.0
 	for range 60 {
 		price = (low + high) / 2
@@ -35,7 +35,7 @@ func (a *agent) reply(price float64, x vector) vector {
 	for moved := 1.0; moved > 1e-13; {
 		moved = 0
 		for i := range x {
-			next := max(-bound, min(bound, x[i]-(a.slope(x, i)+price*a.weight[i])/a.hessian[i][i]))
+			next := max(0, min(upper, x[i]-(a.slope(x, i)+price*a.weight[i])/a.hessian[i][i]))
 			moved = max(moved, math.Abs(next-x[i]))
 			x[i] = next
 		}

@@ -1,7 +1,7 @@
 // Package paper builds the experiment of the paper's Section VI, and solves it centrally.
 //
 // The paper gives the sizes, the graph and the kinds of function, but not its data. Here
-// fᵢ(x) = ½ (x − cᵢ)ᵀQᵢ(x − cᵢ) on [−5, 5]³, and Σ aᵢ·xᵢ ≤ b with b too small for every
+// fᵢ(x) = ½ (x − cᵢ)ᵀQᵢ(x − cᵢ) on [0, 10]³, and Σ aᵢ·xᵢ ≤ b with b too small for every
 // agent to have its cᵢ.
 package paper
 
@@ -20,7 +20,7 @@ const Agents = 10
 
 const (
 	dimension = 3
-	bound     = 5
+	upper     = 10
 	// scarcity is how much less there is for each agent than it would like.
 	scarcity = 3
 )
@@ -94,7 +94,7 @@ func drawAgent(rng *rand.Rand) (a agent) {
 		}
 		return v
 	}
-	a.center, a.weight = draw(-2, 2), draw(0.5, 1.5)
+	a.center, a.weight = draw(3, 7), draw(0.5, 1.5)
 	for k := range dimension {
 		row := draw(-1, 1)
 		a.hessian[k][k]++
@@ -136,7 +136,7 @@ func (a *agent) describe(name string) framework.Agent {
 		Cost: func(_ context.Context, x []float64) (float64, error) { return a.cost(vector(x)), nil },
 	}
 	for i := range dimension {
-		described.Variables = append(described.Variables, framework.Variable{Name: fmt.Sprint("x", i+1), Lower: -bound, Upper: bound})
+		described.Variables = append(described.Variables, framework.Variable{Name: fmt.Sprint("x", i+1), Upper: upper})
 	}
 	return described
 }

@@ -25,7 +25,8 @@ func TestOptimumMatchesTheClosedForm(t *testing.T) {
 			}
 			give += a.use(vector(step.RawVector().Data))
 			for k, center := range a.center {
-				interior = interior && math.Abs(center-e.Price*step.AtVec(k)) < bound
+				x := center - e.Price*step.AtVec(k)
+				interior = interior && 0 < x && x < upper
 			}
 		}
 		price := Agents * scarcity / give

@@ -1,21 +1,34 @@
 # Completion of dpd for bash.
 _dpd() {
-    local words offer word i typed=${COMP_LINE:0:COMP_POINT} IFS=$' \t\n'
-    # COMP_WORDS is cut at every =, so read the line again. Without -r, read undoes backslashes.
-    read -a words <<<"$typed."
-    for i in "${!words[@]}"; do
-        word=${words[i]//[\"\']/}
-        words[i]=${word/#\~\//$HOME/}
+    local words=() word= tail= quote= offer char i
+    # COMP_WORDS keeps quotes and is cut at every =, so read the line again, without running any of it.
+    # tail is the part of the last word that bash will replace.
+    for ((i = 0; i < COMP_POINT; i++)); do
+        char=${COMP_LINE:i:1}
+        if [[ $char == \\ && $quote != \' ]]; then
+            char=${COMP_LINE:(++i):1}
+        elif [[ $char == "$quote" ]]; then
+            quote= char=
+        elif [[ ! $quote ]]; then
+            case $char in
+            [\"\']) quote=$char char= tail= ;;
+            [=:]) word+=$char char= tail= ;;
+            [[:space:]])
+                [[ $word ]] && words+=("${word/#\~\//$HOME/}")
+                word= char= tail=
+                ;;
+            esac
+        fi
+        word+=$char tail+=$char
     done
-    words[i]=${words[i]%.}
-    # Only what follows the last = is replaced.
-    local tail=${words[i]##*=}
-    local head=${words[i]%"$tail"}
+    words+=("$word")
+    local head=${word%"$tail"}
     COMPREPLY=()
     {
         read -r offer
         while IFS= read -r word; do
-            printf -v word %q "${word#"$head"}"
+            word=${word#"$head"}
+            [[ $quote ]] || printf -v word %q "$word"
             COMPREPLY+=("$word")
         done
     } < <("${words[0]}" __complete "${words[@]:1}" 2>/dev/null)
