@@ -2,6 +2,7 @@ package report
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/plot"
 )
@@ -14,7 +15,7 @@ func widen(axis *plot.Axis) {
 	}
 	switch scale := max(math.Abs(axis.Min), math.Abs(axis.Max)); {
 	case logarithmic:
-		axis.Min = math.Pow(10, math.Floor(math.Log10(axis.Min)))
+		axis.Min = min(axis.Min, math.Pow10(int(math.Floor(math.Log10(axis.Min)+1e-9))))
 		axis.Max = max(axis.Max, 10*axis.Min)
 	case scale < 1e-150:
 		axis.Min, axis.Max = -1, 1
@@ -53,38 +54,50 @@ func ticksEvery(step, low, high float64) (ticks []plot.Tick) {
 
 // logarithmic makes an axis so. Its data must be positive.
 func logarithmic(axis *plot.Axis) {
-	axis.Scale = plot.LogScale{}
-	axis.Tick.Marker = plot.TickerFunc(func(low, high float64) (ticks []plot.Tick) {
-		first, last := int(math.Round(math.Log10(low))), int(math.Floor(math.Log10(high)+1e-9))
-		every := 1 + (last-first)/8
-		for power := first; power <= last; power++ {
-			if value := math.Pow10(power); power%every == 0 {
-				ticks = append(ticks, plot.Tick{Value: value, Label: rounded(value, 1)})
-			}
-		}
-		return ticks
-	})
+	axis.Scale, axis.Tick.Marker = plot.LogScale{}, plot.TickerFunc(decadeTicks)
 }
 
-// floor is where a logarithmic axis shows zero: the rounding error of a relative figure.
-const floor = 1e-16
+// decadeTicks are at most eight powers of ten. low is a power of ten.
+func decadeTicks(low, high float64) (ticks []plot.Tick) {
+	first, last := int(math.Round(math.Log10(low))), int(math.Floor(math.Log10(high)+1e-9))
+	every := 1 + (last-first)/8
+	for power := first; power <= last; power++ {
+		if value := math.Pow10(power); power%every == 0 {
+			ticks = append(ticks, plot.Tick{Value: value, Label: rounded(value, 1)})
+		}
+	}
+	return ticks
+}
 
-// positive prepares a series for a logarithmic axis. Zeros go a decade below its
-// smallest value, and it returns nothing if there are only zeros.
-func positive(points []point) []point {
-	points = drawablePoints(points)
+// newDecayChart plots series that fall toward zero on a logarithmic axis, against a
+// count. Zeros go on a tick of their own, below all other values. It reports false if
+// there are no other values.
+func newDecayChart(s size, x, y string, series ...[]point) (c chart, ok bool) {
 	least, most := math.Inf(1), 0.0
-	for _, p := range points {
+	for _, p := range drawablePoints(slices.Concat(series...)) {
 		if p.Y > 1e-150 {
 			least, most = min(least, p.Y), max(most, p.Y)
 		}
 	}
 	if most == 0 {
-		return nil
+		return c, false
 	}
-	bottom := max(least/10, min(most, 1)*floor)
-	for i := range points {
-		points[i].Y = max(points[i].Y, bottom)
+	const roundingError = 1e-17
+	zero := math.Pow10(int(math.Floor(math.Log10(max(least, min(most, 1)*roundingError)))) - 1)
+	c = newChart(s, x, y)
+	c.X.Tick.Marker = plot.TickerFunc(wholeTicks)
+	logarithmic(&c.Y)
+	for k, points := range slices.Backward(series) {
+		points = drawablePoints(points)
+		for i := range points {
+			points[i].Y = max(points[i].Y, zero)
+		}
+		c.line(points, palette[k], 1.3)
 	}
-	return points
+	if c.Y.Min == zero {
+		c.Y.Tick.Marker = plot.TickerFunc(func(_, high float64) []plot.Tick {
+			return append(decadeTicks(10*zero, high), plot.Tick{Value: zero, Label: "0"})
+		})
+	}
+	return c, true
 }

@@ -134,9 +134,9 @@ func (c chart) area(outline []point, colour color.Color) {
 }
 
 var (
-	textTag   = regexp.MustCompile(`<text ([^>]*?)\s*style="[^"]*?(font-size:[^"]*)">(` + endMark + `)?`)
+	textTag  = regexp.MustCompile(`<text ([^>]*?)\s*style="[^"]*?(font-size:[^"]*)">(` + endMark + `)?`)
 	pathData = regexp.MustCompile(` d="[^"]*"`)
-	decimals  = regexp.MustCompile(`(\.\d)\d+\b`)
+	decimals = regexp.MustCompile(`(\.\d)\d+\b`)
 )
 
 // svg draws the chart as an element that is valid both in HTML and as a file of its own.

@@ -3,21 +3,15 @@ package report
 import (
 	"slices"
 
-	"gonum.org/v1/plot"
-
 	"github.com/dpd-learn/dpd/framework"
 )
 
 // costErrorSection is the paper's Figure 3.
 func (r *Recorder) costErrorSection() section {
-	points := positive(r.costError.entries)
-	if len(points) == 0 {
+	c, ok := newDecayChart(wide, "round", "cost error", r.costError.entries)
+	if !ok {
 		return section{}
 	}
-	c := newChart(wide, "round", "cost error")
-	c.X.Tick.Marker = plot.TickerFunc(wholeTicks)
-	logarithmic(&c.Y)
-	c.line(points, blue, 1.3)
 	return section{
 		Title:   "Cost error",
 		Note:    "How far the true cost of each round's decisions lies from the true optimum. The agents see neither.",
@@ -29,14 +23,14 @@ func (r *Recorder) costErrorSection() section {
 func (r *Recorder) convergenceSection(result *framework.Result) section {
 	s := section{
 		Title: "Gap and violation",
-		Note: "The gap is the run's own estimate of its distance from the best cost. The violation is the largest " +
-			"excess over a limit. Both are relative, and a zero is drawn at the foot of its line.",
+		Note: "The gap is the run's own estimate of its distance from the best cost, once it has one. " +
+			"The violation is the largest excess over a limit. Both are relative.",
 		Legend: []key{newKey("gap", blue), newKey("violation", orange)},
 	}
 	final := framework.Progress{Rounds: result.Rounds, Evaluations: result.Evaluations, Gap: result.Gap, Violation: result.Violation}
 	learned := len(r.byEvaluation.entries) > 1
-	var frame size
-	if s.Layout, frame = arrange(1); learned {
+	frame := wide
+	if s.Layout = "wide"; learned {
 		s.Layout, frame = arrange(2)
 	}
 	add := func(title, axis string, history []framework.Progress, x func(framework.Progress) int) {
@@ -45,15 +39,9 @@ func (r *Recorder) convergenceSection(result *framework.Result) section {
 			gap = append(gap, point{X: float64(x(p)), Y: p.Gap})
 			violation = append(violation, point{X: float64(x(p)), Y: p.Violation})
 		}
-		if gap, violation = positive(gap), positive(violation); len(history) == 0 || len(gap)+len(violation) == 0 {
-			return
+		if c, ok := newDecayChart(frame, axis, "", gap, violation); ok && len(history) > 0 {
+			s.Figures = append(s.Figures, newFigure(title, "", c))
 		}
-		c := newChart(frame, axis, "")
-		c.X.Tick.Marker = plot.TickerFunc(wholeTicks)
-		logarithmic(&c.Y)
-		c.line(violation, orange, 1.1)
-		c.line(gap, blue, 1.4)
-		s.Figures = append(s.Figures, newFigure(title, "", c))
 	}
 	add("By round", "round", r.byRound.entries, func(p framework.Progress) int { return p.Rounds })
 	if learned {

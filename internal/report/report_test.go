@@ -181,6 +181,14 @@ func TestAnyFiguresCanBeDrawn(t *testing.T) {
 	})
 }
 
+func TestAZeroIsDrawnOnATickOfItsOwnBelowEverySeries(t *testing.T) {
+	c, _ := newDecayChart(half, "", "", []point{{X: 1, Y: 1}, {X: 2, Y: 3e-8}}, []point{{X: 1, Y: 0.01}, {X: 2, Y: 0}})
+	ticks := c.Y.Tick.Marker.Ticks(c.Y.Min, c.Y.Max)
+	if last := ticks[len(ticks)-1]; c.Y.Min != 1e-9 || last.Value != 1e-9 || last.Label != "0" {
+		t.Errorf("the axis starts at %v, with ticks %v", c.Y.Min, ticks)
+	}
+}
+
 func TestNamesStayText(t *testing.T) {
 	const hostile = `</svg><b x="&'>`
 	r := newRun(4, 1, 20)

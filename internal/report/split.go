@@ -36,8 +36,9 @@ func (r *Recorder) splitSection(result *framework.Result) section {
 			c = bars(frame, shares)
 		} else {
 			slices.SortStableFunc(shares, func(a, b share) int { return cmp.Compare(b.used, a.used) })
-			c = profile(frame, shares)
-			note += "; most by " + label(shares[0].name, nameWidth/2)
+			if c = profile(frame, shares); shares[0].used > shares[1].used {
+				note += "; most by " + label(shares[0].name, nameWidth/2)
+			}
 		}
 		s.Figures = append(s.Figures, newFigure(label(resource.Name, nameWidth), note, c))
 	}
