@@ -65,14 +65,20 @@ func (c chord) bend(t tape, shares []float64) *chord {
 		values[i] = t.at(placeBetween(x, c.from, c.to, share))
 	}
 	rounding := func(i int) float64 {
-		return 1e-12*t.read(placeBetween(x, c.from, c.to, shares[i]), slope).magnitude + 1e-300
+		total := 1e-12*t.read(placeBetween(x, c.from, c.to, shares[i]), slope).magnitude + 1e-300
+		for k := range slope { // the station itself is rounded
+			if shift := math.Abs(slope[k]*(c.to[k]-c.from[k])) * min(shares[i], 1-shares[i]); shift > 0 {
+				total += 1e-14 * shift
+			}
+		}
+		return total
 	}
 	for stride := (len(shares) - 1) / 2; stride > 0; stride /= 2 {
 		for i := stride; i+stride < len(shares); i++ {
 			a, b := i-stride, i+stride
 			weight := (shares[i] - shares[a]) / (shares[b] - shares[a])
 			excess := values[i] - (1-weight)*values[a] - weight*values[b]
-			visible := excess > 1e-13*math.Abs(values[i]) || math.IsInf(excess, 1)
+			visible := excess > 1e-14*(math.Abs(values[a])+math.Abs(values[b]))
 			if visible && (math.IsInf(excess, 1) || excess > rounding(i)+(1-weight)*rounding(a)+weight*rounding(b)) {
 				return &chord{between(c.from, c.to, shares[a]), between(c.from, c.to, shares[b])}
 			}
