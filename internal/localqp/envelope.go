@@ -94,7 +94,7 @@ func unitOf(planes []plane) float64 {
 		swings.Add(planes[i].swing)
 	}
 	steepest := swings.Quantile(1)
-	return min(steepest, max(256*swings.Quantile(0.25), steepest/(1<<24)))
+	return min(steepest, max(16*swings.Quantile(0.25), steepest/(1<<24)))
 }
 
 // addPlanes adds the rows plane ≤ floor + unit·column, or the equation.

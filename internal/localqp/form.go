@@ -156,6 +156,11 @@ func (f *Form) addRow(row framework.Row) {
 	if max(lower-p.swing, -p.swing-upper, lower-upper) > Leeway(p.swing, p.magnitude) {
 		f.Empty = true
 	}
+	// Where rounding rivals all that x can do to the row, it must not decide x.
+	rounding := 1e-15 * p.magnitude
+	if rounding > 1e-7*p.swing {
+		lower, upper, rounding = lower-rounding, upper+rounding, 0
+	}
 	upper = max(upper, -p.swing)
 	lower = min(lower, p.swing, upper)
 	if lower <= -p.swing {
@@ -168,7 +173,7 @@ func (f *Form) addRow(row framework.Row) {
 		return
 	}
 	f.noteRounding(p.magnitude, p.swing)
-	f.leeway = max(f.leeway, min(1e-14*p.magnitude/p.swing, 1e-6))
+	f.leeway = max(f.leeway, 10*rounding/p.swing)
 	unit := qp.PowerOfTwo(p.steepest)
 	f.appendRow(row.Coefficients, 1/unit, lower/unit, upper/unit, 1, tag{rowTag, 0, p.key})
 }

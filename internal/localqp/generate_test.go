@@ -19,7 +19,9 @@ type scenario struct {
 	// integers makes all data small integers, so that kinks and vertices coincide.
 	integers bool
 	// clustered makes the cost of tangents to a bowl, many nearly the same.
-	clustered         bool
+	clustered bool
+	// flat gathers those tangents round the minimum, and walls adds very steep planes.
+	flat, walls       bool
 	linear, quadratic []float64
 }
 
@@ -27,6 +29,7 @@ func newScenario(seed int) *scenario {
 	s := &scenario{Rand: rand.New(rand.NewPCG(uint64(seed), 7))}
 	s.integers = s.IntN(2) == 0
 	s.clustered = !s.integers && s.IntN(2) == 0
+	s.flat, s.walls = s.IntN(3) == 0, s.IntN(4) == 0
 	n, resources := 1+s.IntN(4), []int{0, 1, 1, 1, 1, 2, 2, 3}[s.IntN(8)]
 	if s.IntN(12) == 0 {
 		n, resources = 5+s.IntN(26), 1+s.IntN(8)
@@ -94,13 +97,18 @@ func (s *scenario) nextPlane(planes []framework.Plane) framework.Plane {
 	case len(planes) > 0 && s.IntN(10) == 0:
 		return planes[s.IntN(len(planes))]
 	case s.clustered:
-		if len(planes) > 0 {
+		if s.flat {
+			floats.Scale(s.decades(-8, 0), slope)
+		} else if len(planes) > 0 {
 			floats.AddScaledTo(slope, planes[len(planes)-1].Slope, s.decades(-7, 0), slope)
 		}
 		// The tangent of ½|x − anchor|² that has this slope.
 		return plane(-floats.Dot(slope, slope)/2-floats.Dot(slope, s.anchor), slope...)
 	case s.IntN(20) == 0:
 		clear(slope)
+	case s.walls && s.IntN(4) == 0:
+		floats.Scale(1e3, slope)
+		return plane(-1e3*s.gap()-floats.Dot(slope, s.anchor), slope...)
 	}
 	return plane(-s.gap()-floats.Dot(slope, s.anchor), slope...)
 }

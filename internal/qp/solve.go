@@ -68,12 +68,14 @@ func (w *workspace) scaleVariables(p *Problem, start []float64) {
 func (w *workspace) reach(p *Problem) (reach float64, curved bool) {
 	n, m := p.Size()
 	if curved = len(p.Hessian) > 0; curved {
+		slope, curvature := 0.0, 0.0
 		for j := range n {
-			if row := p.Hessian[j*n : (j+1)*n]; row[j] > 0 {
-				reach = max(reach, math.Abs(p.Linear[j]+dot(row, w.origin))/row[j])
-			} else {
-				curved = false
-			}
+			row := p.Hessian[j*n : (j+1)*n]
+			slope, curvature = max(slope, math.Abs(p.Linear[j]+dot(row, w.origin))), max(curvature, row[j])
+			curved = curved && row[j] > 0
+		}
+		if curvature > 0 {
+			reach = slope / curvature
 		}
 	}
 	var distances Magnitudes
@@ -94,7 +96,7 @@ func (w *workspace) reach(p *Problem) (reach float64, curved bool) {
 	if curved {
 		floor /= 1024
 	}
-	reach = max(reach, floor)
+	reach = max(reach, floor, largest(w.origin)/1024)
 	if reach == 0 {
 		return 1, false
 	}
@@ -136,6 +138,10 @@ func (w *workspace) scaleRows(p *Problem) error {
 				return ErrInfeasible
 			}
 			lower, upper, unit = math.Inf(-1), math.Inf(1), 1
+		}
+		// Where the origin's part of a row dwarfs the rest, so does its rounding.
+		if rounding := 1e-15 * size; rounding > 1e-11*unit {
+			lower, upper = lower-rounding, upper+rounding
 		}
 		unit = PowerOfTwo(unit)
 		divide(row, unit)

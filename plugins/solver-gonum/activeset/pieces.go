@@ -14,7 +14,10 @@ import (
 type piece struct{ from, slope, offset float64 }
 
 // pieceScratch is shared, since a solver must not keep room for every plane.
-type pieceScratch struct{ lines, kinks []piece }
+type pieceScratch struct {
+	lines     []piece
+	envelopes [][]piece
+}
 
 var pieceScratches = sync.Pool{New: func() any { return new(pieceScratch) }}
 
@@ -25,29 +28,42 @@ func (s *scalar) setPieces(cost framework.Model, start, half float64) {
 	if s.curvature = 0; len(cost.Quadratic) > 0 {
 		s.curvature = max(0, cost.Quadratic[0])
 	}
-	sum := piece{start, s.sign * s.curvature * s.centre, s.curvature * s.centre * s.centre / 2}
-	kinks, blur := scratch.kinks[:0], 0.0
+	lines, envelopes, count := scratch.lines[:0], scratch.envelopes[:0], 1
+	s.costBlur = 0
 	for _, planes := range cost.Terms {
-		lines := scratch.lines[:0]
 		for _, plane := range planes {
 			lines = append(lines, piece{start, s.sign * plane.Slope[0], plane.Offset + plane.Slope[0]*s.centre})
 		}
-		scratch.lines, lines = lines, upperEnvelope(lines, s.end)
+		envelope := upperEnvelope(lines[len(lines)-len(planes):], s.end)
+		envelopes, count = append(envelopes, envelope), count+len(envelope)-1
+		if len(envelope) > 1 {
+			s.costBlur = max(s.costBlur, roundingOf(envelope, s.centre, half))
+		}
+	}
+	scratch.lines, scratch.envelopes = lines, envelopes
+	s.pieces = slices.Grow(s.pieces[:0], count)
+	for from := start; !math.IsInf(from, 1); {
+		from = s.addPiece(envelopes, from)
+	}
+}
+
+// addPiece appends the piece that starts at from, drops the lines that end before it, and
+// returns the next kink. Each piece is summed afresh: a running sum would carry the
+// rounding of a steep line into the gentle ones.
+func (s *scalar) addPiece(envelopes [][]piece, from float64) (next float64) {
+	sum, next := piece{from, s.sign * s.curvature * s.centre, s.curvature * s.centre * s.centre / 2}, math.Inf(1)
+	for t, lines := range envelopes {
+		if len(lines) > 1 && lines[1].from <= from {
+			lines = lines[1:]
+			envelopes[t] = lines
+		}
 		sum.slope, sum.offset = sum.slope+lines[0].slope, sum.offset+lines[0].offset
-		for i, line := range lines[1:] {
-			kinks = append(kinks, piece{line.from, line.slope - lines[i].slope, line.offset - lines[i].offset})
-		}
 		if len(lines) > 1 {
-			blur = max(blur, roundingOf(lines, s.centre, half))
+			next = min(next, lines[1].from)
 		}
 	}
-	slices.SortFunc(kinks, func(a, b piece) int { return cmp.Compare(a.from, b.from) })
-	s.pieces = append(slices.Grow(s.pieces[:0], len(kinks)+1), sum)
-	for _, kink := range kinks {
-		sum = piece{kink.from, sum.slope + kink.slope, sum.offset + kink.offset}
-		s.pieces = append(s.pieces, sum)
-	}
-	scratch.kinks, s.costBlur = kinks, blur
+	s.pieces = append(s.pieces, sum)
+	return next
 }
 
 // roundingOf returns the height within which the lines of an envelope count as equal.
