@@ -68,6 +68,9 @@ func Parse(text string, meantAsJSON bool) (*Node, error) {
 		if !errors.As(err, &syntax) {
 			return parseJSON(text)
 		}
+		if strings.Contains(syntax.Error(), "max depth") {
+			return nil, tooDeep(textfile.LineAt(text, int(syntax.Offset)))
+		}
 	}
 	root, err := parseYAML(text)
 	if meantAsJSON && syntax != nil && (err != nil || strings.Contains(syntax.Error(), "'/'")) {

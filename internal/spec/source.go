@@ -23,6 +23,10 @@ func LoadSource(path string) (*Source, error) {
 	if err != nil {
 		return nil, err
 	}
+	return newSource(path, root)
+}
+
+func newSource(path string, root *node) (*Source, error) {
 	l := loader{File: &File{Path: path, Problem: &framework.Problem{}, Graph: defaultGraph}, folder: newFolder(path)}
 	if err := l.read(root); err != nil {
 		return nil, textfile.In(path, err)
