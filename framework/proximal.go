@@ -49,8 +49,12 @@ func (g *group) runProximal() error {
 		for _, a := range g.learners {
 			a.moveTo(a.answer.X)
 		}
-		// Oracles that rest while the run cannot stop are asked for more.
-		if err := g.sample(true, math.MaxInt, g.errorShare()/math.Pow(10, float64(max(0, idle-3)))); err != nil {
+		share := g.errorShare()
+		if g.outlook.error <= share*float64(g.outlook.learners) {
+			// Every oracle is content, and yet the run has not stopped: ask for more.
+			share /= math.Pow(10, float64(max(0, idle-3)))
+		}
+		if err := g.sample(true, math.MaxInt, share); err != nil {
 			return err
 		}
 	}

@@ -114,7 +114,8 @@ func (l *Learner) noisy() bool { return l.spec.Noise != 0 }
 
 // resolution is how far a sample without declared noise may be from the truth.
 func (l *Learner) resolution() float64 {
-	return max(l.Digits.resolution(l.dim), l.Roughness)
+	// Printed digits go by the costs at hand; arithmetic may cancel terms as large as any cost.
+	return max(l.Digits.resolution(l.dim, l.Level), 1e-15*l.Digits.magnitude(), l.Roughness)
 }
 
 // noise is the standard deviation of a sample, as far as it is known.

@@ -39,14 +39,14 @@ func (d *digits) add(cost float64) {
 
 func (d *digits) magnitude() float64 { return max(math.Abs(d.Lowest), math.Abs(d.Highest)) }
 
-// resolution is the most by which rounding may have moved a cost. Round points give
+// resolution is the most by which rounding may have moved a cost of this size. Round points give
 // round costs, so short ones prove nothing until well after the first design.
-func (d *digits) resolution(dim int) float64 {
-	arithmetic := 1e-15 * d.magnitude()
+func (d *digits) resolution(dim int, size float64) float64 {
+	arithmetic := 1e-15 * math.Abs(size)
 	if d.Changes < 2*dim+4 {
 		return arithmetic
 	}
-	leading := math.Floor(math.Log10(d.magnitude()))
+	leading := math.Floor(math.Log10(math.Abs(size)))
 	return max(arithmetic, math.Pow(10, max(leading+1-float64(d.Significant), -float64(d.Decimals)))/2)
 }
 

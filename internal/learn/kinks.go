@@ -15,7 +15,7 @@ import (
 )
 
 // usualJitter moves a cut off the iterate, which tends to sit exactly on a kink.
-const usualJitter = 2e-4
+const usualJitter = 1e-5
 
 type kinkState struct {
 	Found bool
@@ -23,9 +23,17 @@ type kinkState struct {
 	// Box is the trust box's half-width, and Jitter the least distance to probe at.
 	Box, Jitter float64
 
+	// Flat says that the cost has shown a flat piece. Bent is the last estimate, if it was
+	// of bent cuts, and Proving that straight ones are wanted, in a box of at least ProvingBox.
+	Flat, Proving bool
+	Bent          *bentCuts
+	ProvingBox    float64
+
 	// Probe is the point last proposed near ProbedFor, and Miss how wrong the cuts were there.
 	Probe, ProbedFor []float64
 	Miss             float64
+	// Quiet counts the well predicted probes in a row.
+	Quiet int
 	// Stencil is the sites of the cut being taken: the probe, then its neighbours at Step.
 	Stencil []int
 	Step    float64
@@ -35,19 +43,29 @@ type kinkState struct {
 }
 
 // looksKinked reports that prediction errors have stopped shrinking with the radius as a
-// smooth cost's would: at a kink they are a fixed share of it.
+// smooth cost's would. At a kink they are a fixed share of it, so the curvature needed
+// to explain them grows as the radius shrinks.
 func (l *Learner) looksKinked(tolerance float64) bool {
 	now, before := l.doubts(0), l.doubts(1)
-	if l.noisy() || math.IsInf(now.value, 1) || now.value < max(20*l.resolution(), 1e-9*l.spread()) ||
+	if l.noisy() || math.IsInf(before.value, 1) || now.value < max(20*l.resolution(), 1e-9*l.spread()) ||
 		now.value+width*now.slope <= tolerance {
 		return false
 	}
 	floor := l.noiseRadius()
-	if now.distance <= max(0.03, 2*floor) && now.slope > 0.03*l.spread() {
+	unexplained := now.curvature / floats.Norm(decompose(l.Predictor.Hessian, l.dim).values, math.Inf(1))
+	if unexplained < 4*explainedShare {
+		return false
+	}
+	if max(before.distance, now.distance) <= 2*floor {
+		return true // there is nowhere closer to look
+	}
+	if now.distance <= max(0.03, 2*floor) && now.slope > 0.02*l.spread() && now.curvature > before.curvature {
 		return true
 	}
-	explained := floats.Norm(decompose(l.Predictor.Hessian, l.dim).values, math.Inf(1)) > 20*now.curvature
-	return !explained && max(now.distance, before.distance) <= 4*floor && now.slope > before.slope/3
+	if now.distance > max(4*closeRadius, 2*floor) {
+		return false
+	}
+	return now.curvature > 2*before.curvature || now.curvature > 4*l.doubts(2).curvature
 }
 
 // differenceStep keeps rounding from spoiling a slope, and is otherwise too short to
@@ -57,7 +75,9 @@ func (l *Learner) differenceStep() float64 {
 }
 
 // cutDoubt is the error that rounding leaves in a cut's slope.
-func (l *Learner) cutDoubt() float64 { return l.resolution() / l.differenceStep() }
+func (l *Learner) cutDoubt() float64 {
+	return max(l.Digits.resolution(l.dim, l.Level), l.Roughness) / l.differenceStep()
+}
 
 // planCut probes near the iterate, and takes a cut only where a probe was mispredicted.
 func (l *Learner) planCut(iterate []float64, focus framework.Focus, rng *rand.Rand) [][]float64 {
@@ -69,15 +89,11 @@ func (l *Learner) planCut(iterate []float64, focus framework.Focus, rng *rand.Ra
 	k.Stencil, k.Step = nil, 0
 	if k.ProbedFor != nil {
 		move := floats.Distance(iterate, k.ProbedFor, math.Inf(1))
-		if move <= 1e-7 && k.Miss <= max(focus.Tolerance/2, l.slack()) && (focus.Tolerance > 0 && l.cutError() <= focus.Tolerance || l.Proposed%2 == 0 && !focus.Local) {
+		proved := k.Bent == nil && l.cutError() <= focus.Tolerance && focus.Local
+		if move <= 1e-7 && (proved || k.Quiet >= 2*l.window() && l.mayRest(focus)) {
 			return nil
 		}
-		if move > 0.9*k.Box {
-			k.Box *= 1.5
-		} else {
-			k.Box *= 0.8
-		}
-		k.Box = min(max(k.Box, 0.02, 2*l.noiseRadius()), width)
+		l.steer(floats.SubTo(make([]float64, l.dim), iterate, k.ProbedFor), focus.Tolerance)
 	}
 	jitter := max(k.Jitter, 4*l.differenceStep()) * math.Exp2(2*rng.Float64())
 	k.ProbedFor, k.Probe = iterate, l.avoidFailures(l.inward(iterate, jitter, rng))
@@ -88,6 +104,33 @@ func (l *Learner) planCut(iterate []float64, focus framework.Focus, rng *rand.Ra
 		floats.Scale(1-2*l.differenceStep(), k.Probe)
 	}
 	return [][]float64{k.Probe}
+}
+
+// steer sizes the trust box, and decides between bent cuts and straight ones.
+func (l *Learner) steer(move []float64, tolerance float64) {
+	k := &l.Kinks
+	least := max(0.02, 2*l.noiseRadius())
+	switch onward := floats.Dot(move, l.Move) > 0.3*floats.Norm(move, 2)*floats.Norm(l.Move, 2); {
+	case floats.Norm(move, math.Inf(1)) < 0.9*k.Box:
+		k.Box *= 0.8
+	case onward || k.Miss <= 4*l.slack()+1e-9*l.spread():
+		k.Box *= 2
+	}
+	if floats.Norm(move, 2) > 1e-7 {
+		l.Move = move
+	}
+	switch {
+	case k.Bent != nil && k.Miss <= tolerance && l.cutError() <= 2*tolerance:
+		// Straight cuts must surround the optimum about this closely to prove it.
+		k.Proving, k.Box = true, 2*math.Sqrt(tolerance/k.Bent.stiffness())
+		k.ProvingBox = k.Box
+	case k.Proving && (k.Flat || k.Miss > 1e3*tolerance):
+		k.Proving = false
+	}
+	if k.Proving {
+		least = k.ProvingBox
+	}
+	k.Box = min(max(k.Box, least), width)
 }
 
 // stencil is a step along each axis, and one back along all of them. The probe is then
@@ -119,6 +162,17 @@ func (l *Learner) cutHeight(u []float64) float64 {
 	return height
 }
 
+// cutClearance is the distance from u to where the cut that is highest there was taken.
+func (l *Learner) cutClearance(u []float64) float64 {
+	height := l.cutHeight(u)
+	for k, plane := range l.Planes {
+		if plane.Cut && l.height(k, u) == height {
+			return distance(u, l.Sites[k].At)
+		}
+	}
+	return 0
+}
+
 // noteForCuts gives a new sample its part: in a stencil, as a probe, or as a check.
 func (l *Learner) noteForCuts(index int) {
 	k, site := &l.Kinks, &l.Sites[index]
@@ -134,9 +188,10 @@ func (l *Learner) noteForCuts(index int) {
 	wrong := miss > 4*l.slack()+1e-9*l.spread()
 	switch {
 	case k.Probe != nil && distance(site.At, k.Probe) <= max(1e-9, 4*l.differenceStep()):
-		if k.Probe, k.Miss = nil, miss; wrong {
-			k.Stencil = []int{index}
+		if k.Probe, k.Miss, l.Level, k.Quiet = nil, miss, site.Mean, k.Quiet+1; wrong {
+			k.Stencil, k.Quiet = []int{index}, 0
 		}
+		k.Flat = k.Flat || !wrong && l.cutClearance(site.At) > max(1e-3, 30*l.differenceStep())
 	case l.FillDue:
 		site.Filler, l.FillDue = true, false
 	case wrong && site.Count == 1:
@@ -160,20 +215,13 @@ func (l *Learner) takeCut() {
 	if floats.Min(system.Pivots()) < 0.1 {
 		return // the host pulled the points out of shape
 	}
-	if miss := math.Sqrt(squares); miss > 4*l.resolution()+1e3*l.spread()*k.Step*k.Step*oneIf(k.Step < 1e-6)+l.spread()*k.Step*k.Step {
+	if miss := math.Sqrt(squares); miss > 4*l.resolution()+l.spread()*max(k.Step*k.Step, 1e-11) {
 		l.rejectCut(miss)
 		return
 	}
 	floats.Scale(1/k.Step, slope)
 	l.Planes[k.Stencil[0]] = Plane{Guess: slope, Slope: slope, Cut: true}
 	k.Cuts, k.Rejected = k.Cuts+1, 0
-}
-
-func oneIf(condition bool) float64 {
-	if condition {
-		return 1
-	}
-	return 0
 }
 
 // rejectCut takes several crooked stencils in a row for noise that nobody declared. That,
@@ -194,11 +242,20 @@ func (l *Learner) rejectCut(miss float64) {
 
 func (l *Learner) cutError() float64 { return l.Kinks.Miss + width*l.cutDoubt() }
 
-func (l *Learner) cutEstimate(focus framework.Focus) framework.Estimate {
+func (l *Learner) cutEstimate(focus framework.Focus, center []float64) framework.Estimate {
 	l.mendPlanes(false)
+	k := &l.Kinks
+	k.Bent = nil
 	estimate := framework.Estimate{Model: l.modelOf(func(p Plane) bool { return p.Cut }), Error: l.cutError()}
+	// Straight cuts prove an answer, and bent ones find a better one.
+	if !k.Flat && (!k.Proving || focus.Remaining <= l.dim+1 && estimate.Error > focus.Tolerance) {
+		if k.Bent = l.bendCuts(center); k.Bent != nil {
+			estimate.Model = k.Bent.model(l.chart)
+			estimate.Error = max(estimate.Error+k.Bent.doubt(), 10*focus.Tolerance)
+		}
+	}
 	if len(focus.Iterate) > 0 {
-		estimate.Lower, estimate.Upper = l.chart.Box(focus.Iterate, l.Kinks.Box)
+		estimate.Lower, estimate.Upper = l.chart.Box(focus.Iterate, k.Box)
 	}
 	return estimate
 }

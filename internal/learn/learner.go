@@ -70,6 +70,7 @@ type state struct {
 	Dropped [][]float64
 	Samples int // told and used, repeats included
 	Digits  digits
+	Level   float64 // the cost last seen near the iterate
 	// Roughness is noise that was not declared but showed in finite differences.
 	Roughness float64
 
@@ -126,6 +127,9 @@ func (l *Learner) Tell(samples []framework.Sample) error {
 		}
 		l.Samples++
 		l.Digits.add(sample.Cost)
+		if !l.Predictor.defined() {
+			l.Level = l.Digits.magnitude()
+		}
 		site := l.addSite(u, sample.Cost)
 		if l.Kinks.Found {
 			l.noteForCuts(site)
@@ -150,7 +154,7 @@ func (l *Learner) Estimate(focus framework.Focus) (framework.Estimate, error) {
 	case !focus.Local:
 		estimate = l.overallEstimate(center)
 	case l.Kinks.Cuts > 0:
-		estimate = l.cutEstimate(focus)
+		estimate = l.cutEstimate(focus, center)
 	default:
 		estimate = l.localEstimate(focus, center)
 	}

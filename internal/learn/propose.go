@@ -107,8 +107,7 @@ func (l *Learner) planSmooth(iterate []float64, focus framework.Focus, rng *rand
 		l.Audits++
 		return chord
 	}
-	exhausted := l.doubts(2).distance <= 2*smallestRadius && l.doubts(0).distance <= 2*smallestRadius && !focus.Local
-	if stayed && (focus.Local && l.smoothError(q, curvature) <= focus.Tolerance || exhausted && l.Proposed%2 == 0) {
+	if stayed && (focus.Local && l.smoothError(q, curvature) <= focus.Tolerance || l.exhausted(focus) && l.mayRest(focus)) {
 		return nil
 	}
 	l.follow(iterate, count)
@@ -119,6 +118,22 @@ func (l *Learner) planSmooth(iterate []float64, focus framework.Focus, rng *rand
 		points = append(points, candidates[k])
 	}
 	return points
+}
+
+// exhausted reports that the last few windows of samples were as close as is any use.
+// Planes gain nothing from samples closer than closeRadius.
+func (l *Learner) exhausted(focus framework.Focus) bool {
+	closest := l.noiseRadius()
+	if !focus.Local {
+		closest = max(closest, closeRadius)
+	}
+	return !l.noisy() && max(l.doubts(0).distance, l.doubts(3).distance) <= 2*closest
+}
+
+// mayRest lets a learner that has exhausted the iterate's surroundings stop paying for
+// them. One that must go on sampling takes turns with filling space.
+func (l *Learner) mayRest(focus framework.Focus) bool {
+	return focus.Local && focus.Tolerance > 0 || l.Proposed%2 == 0
 }
 
 // candidates are random points of X at the sampling radius or, when noise has stopped

@@ -11,9 +11,13 @@ import (
 
 const (
 	largestRadius  = 0.2
-	smallestRadius = 1e-3
+	smallestRadius = 1e-5
+	// closeRadius is near enough for any smooth cost to look quadratic.
+	closeRadius = 1e-3
 	// width is how far an error of slope can carry: across X.
 	width = 2
+	// explainedShare is how small a share of a model's curvature its misses must be.
+	explainedShare = 0.05
 )
 
 // check is one test of a prediction: |observed − predicted| at some distance from the
@@ -37,6 +41,7 @@ func (l *Learner) checkPrediction(k int, cost float64) {
 	if site.Count > 1 && !l.noisy() {
 		return // a point already fitted tests nothing
 	}
+	l.Level = cost
 	miss := math.Abs(cost - l.Predictor.at(site.At))
 	l.Checks = append(l.Checks[max(0, len(l.Checks)+1-8*l.window()):], check{miss, max(away, l.Radius/2)})
 }
@@ -96,7 +101,7 @@ func (l *Learner) smoothError(q Quadratic, curvature spectrum) float64 {
 	if math.IsInf(d.value, 1) || l.Kinks.Found || l.suspectChord(q, curvature) != nil {
 		return math.Inf(1)
 	}
-	explained := floats.Norm(curvature.values, math.Inf(1)) > 20*d.curvature
+	explained := d.curvature < explainedShare*floats.Norm(curvature.values, math.Inf(1))
 	if explained && l.leastFreeCurvature(q) > 4*d.curvature {
 		return d.value
 	}

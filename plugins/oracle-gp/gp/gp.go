@@ -66,11 +66,11 @@ func (m method) tangents(data learn.Data, hyper []float64, which []int) (values 
 		}
 		center := data.Sites[which[i]].At
 		near := data.Around(center, m.Capacity(len(center)))
-		reach := learn.SquaredDistance(center, near.Sites[len(near.Sites)/2].At)
 		fit := m.Fit(near, center, hyper, false).(*process)
+		reach := learn.SquaredDistance(center, fit.Sites[len(fit.Sites)/2].At)
 		for j, k := range which[:i+1] {
 			at := data.Sites[k].At
-			if slopes[j] == nil && (len(near.Sites) == len(data.Sites) || learn.SquaredDistance(center, at) <= reach) {
+			if slopes[j] == nil && (len(fit.Sites) == len(data.Sites) || learn.SquaredDistance(center, at) <= reach) {
 				values[j], slopes[j] = fit.tangent(at)
 			}
 		}

@@ -17,13 +17,25 @@ import (
 type design struct {
 	learn.Data
 	center  []float64
-	offsets [][]float64 // each site less the centre
+	unit    float64     // of length, which shrinks with the data
+	offsets [][]float64 // each site less the centre, in units
 	pairs   []pair      // the upper triangle, by rows
 }
 
+// newDesign takes sites that are nearest first. The jitter limits a fit's accuracy to
+// about a ten-millionth of the variation in its data, so once the near sites pin down a
+// quadratic, those far beyond them are left out and lengths are rescaled.
 func newDesign(data learn.Data, center []float64) *design {
-	d := &design{Data: data, center: center}
-	for _, site := range data.Sites {
+	d := &design{Data: data, center: center, unit: 1}
+	if n := len(center); data.Noise != framework.NoiseAuto && len(d.Sites) > (n+1)*(n+4)/2 {
+		const reach = 8
+		near := math.Sqrt(learn.SquaredDistance(center, d.Sites[(n+1)*(n+4)/2].At))
+		d.unit = min(1, max(reach*near, 30*math.Cbrt(data.Noise/data.Spread), 1e-6))
+		for d.unit < 1 && learn.SquaredDistance(center, d.Sites[len(d.Sites)-1].At) > d.unit*d.unit {
+			d.Sites = d.Sites[:len(d.Sites)-1]
+		}
+	}
+	for _, site := range d.Sites {
 		d.offsets = append(d.offsets, d.offset(site.At))
 	}
 	d.pairs = make([]pair, 0, len(d.offsets)*(len(d.offsets)+1)/2)
@@ -36,7 +48,8 @@ func newDesign(data learn.Data, center []float64) *design {
 }
 
 func (d *design) offset(u []float64) []float64 {
-	return floats.SubTo(make([]float64, len(u)), u, d.center)
+	offset := floats.SubTo(make([]float64, len(u)), u, d.center)
+	return floats.ScaleTo(offset, 1/d.unit, offset)
 }
 
 // noisy is false for rounding so fine that the jitter covers it.
@@ -65,7 +78,7 @@ func (d *design) condition(hyper []float64) *process {
 		p.nugget = math.Exp(hyper[nuggetHyper])
 	}
 	// Samples cluster, so the factorisation may need more than the usual jitter.
-	for p.jitter = 1e-12; !p.factorize(); p.jitter *= 100 {
+	for p.jitter = 1e-14; !p.factorize(); p.jitter *= 100 {
 	}
 	m, terms := len(d.Sites), len(d.center)+1
 	p.trendFit = learn.NewLeastSquares(m+terms, terms)
@@ -146,7 +159,7 @@ func (p *process) tangent(u []float64) (value float64, slope []float64) {
 		value += p.weights[k] * p.of(newPair(d, site))
 		p.addGradient(slope, p.weights[k], d, site)
 	}
-	floats.Scale(p.Spread, slope)
+	floats.Scale(p.Spread/p.unit, slope)
 	return p.Sites[0].Mean + p.Spread*value, slope
 }
 
@@ -154,7 +167,7 @@ func (p *process) Taylor() learn.Quadratic {
 	q := learn.Quadratic{Center: p.center, Hessian: make([]float64, len(p.center)*len(p.center))}
 	q.Value, q.Slope = p.tangent(p.center)
 	for k, site := range p.offsets {
-		p.addHessian(q.Hessian, p.Spread*p.weights[k], site)
+		p.addHessian(q.Hessian, p.Spread/(p.unit*p.unit)*p.weights[k], site)
 	}
 	return q
 }
