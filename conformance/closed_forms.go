@@ -31,10 +31,21 @@ func tabulate(problem *framework.LocalProblem, linear, quadratic float64, answer
 
 func oneKink() *framework.LocalProblem { return onBox(1, 2, highestOf(plane(-3, 4), plane(-1, 2))) }
 
-// kinksOfTheCost has the multipliers [3, 10] at 0, [1, 3] at 1 and [0, 1] at 2.
-func kinksOfTheCost() []exercise {
-	return tabulate(oneKink(), penalty, 0,
+// tieBreakTable is for oneKink, whose multipliers are [3, 10] at 0, [1, 3] at 1 and [0, 1] at 2.
+func tieBreakTable(problem *framework.LocalProblem) []exercise {
+	return tabulate(problem, penalty, 0,
 		answer{-1, 14, 10}, answer{0, 4, 3}, answer{0.5, 2.5, 3}, answer{1, 1, 1}, answer{1.5, 0.5, 1}, answer{2, 0, 0}, answer{3, 0, 0})
+}
+
+// kinksOfTheCost states oneKink in several ways, since a raw dual can be right by luck:
+// with its planes swapped, with 2 − x in place of x, and as 2 − x + max(2 − 2x, 0).
+func kinksOfTheCost() []exercise {
+	swapped, split := oneKink(), oneKink()
+	slices.Reverse(swapped.Cost.Terms[0])
+	split.Cost.Terms = [][]framework.Plane{{plane(-1, 2)}, {plane(-2, 2), plane(0, 0)}}
+	mirrored := onBox(1, 2, highestOf(plane(3, -2), plane(1, 0)))
+	mirrored.Uses[0].Planes[0] = plane(-1, 2)
+	return slices.Concat(mapped([]*framework.LocalProblem{oneKink(), swapped, mirrored, split}, tieBreakTable)...)
 }
 
 // kinksFromBounds fills the better variable first: [5, 10] at 0, [2, 5] at 1, [0, 2] at 2.

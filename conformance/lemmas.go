@@ -14,7 +14,7 @@ import (
 )
 
 func withLinearPenalty(resources int) []exercise {
-	return slices.Concat(kinksOfTheCost()[:1],
+	return slices.Concat(tieBreakTable(oneKink())[:1],
 		plantMany(design{ties: true, resources: resources})[2:8], plantMany(design{ties: true, curved: true, equalities: true, resources: resources})[2:8])
 }
 

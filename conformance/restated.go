@@ -18,7 +18,7 @@ const (
 type units struct{ cost, use, variable, row float64 }
 
 func assorted() []exercise {
-	return slices.Concat(kinksOfTheCost(), tiedResources()[:2],
+	return slices.Concat(tieBreakTable(oneKink()), tiedResources()[:2],
 		plantMany(design{ties: true, resources: 2})[3:9], plantMany(design{curved: true, softPenalty: true, equalities: true, resources: 2})[3:9])
 }
 

@@ -14,7 +14,7 @@ import (
 )
 
 func forgetsEarlierSolves(t *trial) error {
-	exercises := slices.Concat(kinksOfTheCost(), tiedResources()[:8], plantMany(design{ties: true, curved: true, resources: 2})[3:8])
+	exercises := slices.Concat(tieBreakTable(oneKink()), tiedResources()[:8], plantMany(design{ties: true, curved: true, resources: 2})[3:8])
 	return t.eachLoaded(exercises, func(solver framework.LocalSolver, e exercise) error {
 		atPrice, soft := e, e
 		atPrice.request = framework.Request{Goal: framework.UseAtPrice, Price: filled(len(e.price), 1)}
