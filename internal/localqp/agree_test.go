@@ -112,7 +112,7 @@ func (c *trial) solve(solver framework.LocalSolver, request *framework.Request) 
 		if use.Equality || slack != 0 {
 			excess = math.Abs(excess)
 		}
-		if excess > 1e-9*(c.units.resource[r]+math.Abs(slack)) || slack < 0 && !use.Equality {
+		if excess > 1e-9*(c.units.resource[r]*c.steepness()+math.Abs(slack)) || slack < 0 && !use.Equality {
 			return nil, fmt.Errorf("resource %d: use %g, allocation %g, slack %g", r, used, request.Allocation[r], slack)
 		}
 		value += c.penalty(r).At(slack)
@@ -148,7 +148,7 @@ func (c *trial) penalty(r int) localqp.Penalty {
 // sameValue allows for the rounding of the data, and of any terms of the given size.
 func (c *trial) sameValue(what string, got, want, size float64) error {
 	n := float64(len(c.anchor))
-	if math.Abs(got-want) <= 1e-9*(c.units.cost*n+math.Abs(want)+size) {
+	if math.Abs(got-want) <= 1e-9*(c.units.cost*n*c.steepness()+math.Abs(want)+size) {
 		return nil
 	}
 	return fmt.Errorf("%s is %.14g, not %.14g", what, got/c.units.cost, want/c.units.cost)
@@ -190,7 +190,7 @@ func (c *trial) compare(a, b framework.LocalSolver, fresh bool) error {
 	}
 	// Between tangents a distance d apart the cost differs by d², and the price by d. A
 	// stiff penalty magnifies the rounding of the allocation.
-	tolerance := 1e-8*size + 2e-12*floats.Sum(c.quadratic)
+	tolerance := 1e-8*size + 2e-12*floats.Sum(c.quadratic)*c.steepness()*c.steepness()
 	if c.clustered {
 		tolerance += 1e-5 * size
 	}

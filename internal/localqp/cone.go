@@ -132,14 +132,15 @@ func (c *Cone) relax(p *Program, at *qp.Point, i int) (lower, upper, force float
 func (c *Cone) addNorm(p *Program) {
 	n, width := p.form.columns, len(c.Linear)
 	c.Hessian = qp.Zeros(c.Hessian, width*width)
-	smallest := math.Inf(1)
+	// Weights on either side of 1 keep r neither huge nor lost in the tolerance.
+	smallest, largest := math.Inf(1), 0.0
 	for _, r := range c.open {
-		smallest = min(smallest, r.unit)
+		smallest, largest = min(smallest, r.unit), max(largest, r.unit)
 	}
 	for k, r := range c.open {
-		column, ratio := n+k, r.unit/smallest
+		column := n + k
 		c.Lower[column], c.Upper[column] = math.Inf(-1), math.Inf(1)
-		c.Hessian[column*width+column] = ratio * ratio
+		c.Hessian[column*width+column] = (r.unit / smallest) * (r.unit / largest)
 		for i := range c.origins {
 			c.Row(i)[column] = c.Row(i)[r.column]
 		}

@@ -29,7 +29,8 @@ func newScenario(seed int) *scenario {
 	s := &scenario{Rand: rand.New(rand.NewPCG(uint64(seed), 7))}
 	s.integers = s.IntN(2) == 0
 	s.clustered = !s.integers && s.IntN(2) == 0
-	s.flat, s.walls = s.IntN(3) == 0, s.IntN(4) == 0
+	flat := s.IntN(3) == 0
+	s.walls = s.IntN(4) == 0
 	n, resources := 1+s.IntN(4), []int{0, 1, 1, 1, 1, 2, 2, 3}[s.IntN(8)]
 	if s.IntN(12) == 0 {
 		n, resources = 5+s.IntN(26), 1+s.IntN(8)
@@ -45,9 +46,11 @@ func newScenario(seed int) *scenario {
 	if s.IntN(3) == 0 {
 		s.newHessian()
 	}
+	s.flat = flat
 	for range s.IntN(4) {
 		p.Cost.Terms = append(p.Cost.Terms, s.planes(1+s.IntN(2)*s.IntN(6*n)))
 	}
+	s.flat = false
 	for range resources {
 		use := framework.Use{Equality: s.IntN(4) == 0, Planes: s.planes(1)}
 		if !use.Equality && s.IntN(4) == 0 {
@@ -55,6 +58,7 @@ func newScenario(seed int) *scenario {
 		}
 		p.Uses = append(p.Uses, use)
 	}
+	s.flat = flat
 	s.newWeights()
 	return s
 }
@@ -107,10 +111,18 @@ func (s *scenario) nextPlane(planes []framework.Plane) framework.Plane {
 	case s.IntN(20) == 0:
 		clear(slope)
 	case s.walls && s.IntN(4) == 0:
-		floats.Scale(1e3, slope)
-		return plane(-1e3*s.gap()-floats.Dot(slope, s.anchor), slope...)
+		floats.Scale(s.steepness(), slope)
+		return plane(-s.steepness()*s.gap()-floats.Dot(slope, s.anchor), slope...)
 	}
 	return plane(-s.gap()-floats.Dot(slope, s.anchor), slope...)
+}
+
+// steepness is the size of the steepest slopes, and so of the rounding in the planes.
+func (s *scenario) steepness() float64 {
+	if s.walls {
+		return 1e3
+	}
+	return 1
 }
 
 func (s *scenario) addRow() {

@@ -73,12 +73,24 @@ func (p *Program) slackAndPrice(r *resource, at *qp.Point, allocation float64, p
 	if r.equality {
 		slack -= max(0, at.Level[r.column+1])
 	}
-	slack += p.excess[r.index]
 	price = penalty.clip(p.multiplier(r, at.Dual) * p.unit / r.unit)
-	if price == 0 && math.Abs(slack) < p.form.blur {
-		return 0, 0
+	if price == 0 && !r.equality {
+		// A penalty too slight for the solver's tolerance may leave slack that x does not need.
+		if slack -= p.room(r, at); slack < p.form.blur {
+			slack = 0
+		}
 	}
-	return slack * r.unit, price
+	return (slack + p.excess[r.index]) * r.unit, price
+}
+
+// room returns how far the slack column of r could fall before a row stops it.
+func (p *Program) room(r *resource, at *qp.Point) float64 {
+	room := math.Inf(1)
+	from, to := r.rows()
+	for i := from; i < to; i++ {
+		room = min(room, (p.RowUpper[i]-at.Level[p.form.columns+i])/p.form.weights[i])
+	}
+	return room
 }
 
 // multiplier returns the scaled price of r, from the multipliers of p's constraints.
