@@ -126,17 +126,22 @@ func (c *console) draw(rounds int) {
 	text += ", gap " + output.Ratio(p.Gap)
 	// A line that wraps cannot be drawn over.
 	const barWidth = 30
-	if width, _, err := term.GetSize(int(os.Stderr.Fd())); err == nil && width > 0 {
-		text = text[:max(0, min(len(text), width-barWidth))]
-	}
+	text = text[:max(0, min(len(text), screenWidth()-barWidth))]
 	_ = c.bar.Set(min(99, percent)) // a full bar stops drawing
 	c.bar.Describe(text)
 }
 
-// wipe takes the bar off the screen until it is next drawn.
+func screenWidth() int {
+	if width, _, err := term.GetSize(int(os.Stderr.Fd())); err == nil && width > 0 {
+		return width
+	}
+	return 80
+}
+
+// wipe clears the bar's line, with any ^C typed after it, until the bar is next drawn.
 func (c *console) wipe() {
 	if c.bar != nil {
-		_ = c.bar.Clear()
+		fmt.Fprintf(os.Stderr, "\r%*s\r", screenWidth()-1, "")
 	}
 }
 

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"os"
+	"runtime/debug"
 
 	"github.com/dpd-learn/dpd/internal/spec"
 )
@@ -25,6 +26,8 @@ func findPrograms(file *spec.File) error {
 
 // watchPrograms counts each try on the console, and warns of a script edited in mid-run.
 func watchPrograms(file *spec.File, console *console) {
+	// Waiting for a program that is kept alive takes a thread, and Go allows 10,000.
+	debug.SetMaxThreads(10000 + len(file.Agents))
 	for i, agent := range file.Agents {
 		if agent.Program == nil {
 			continue

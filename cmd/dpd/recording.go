@@ -141,6 +141,9 @@ func (r *recording) finish(result *framework.Result) error {
 	}
 	var errs []error
 	if r.trace != nil {
+		if result.Rounds == 0 { // what is there is another run's
+			rewind(r.traceFile)
+		}
 		if err := errors.Join(r.traceErr, r.traceFile.Close()); err != nil {
 			errs = append(errs, fmt.Errorf("the trace is incomplete: %w", err))
 		}

@@ -244,6 +244,6 @@ func (s site) solved(r result) {
 	s.Helper()
 	north, south := r.Agents["north"].X["p"], r.Agents["south"].X["p"]
 	s.near("the demand met", north+south, 10, 1e-5)
-	s.near("the true cost", math.Pow(north-8, 2)+2*math.Pow(south-8, 2)+20, optimum, 1e-4*optimum)
+	s.near("the true cost", (north-8)*(north-8)+2*(south-8)*(south-8)+20, optimum, 1e-4*optimum)
 	s.near("the reported cost", r.Cost, optimum, 1e-4*optimum)
 }

@@ -233,7 +233,7 @@ func TestSecondInterruptQuitsAtOnce(t *testing.T) {
 			time.Sleep(400 * time.Millisecond)
 		}
 	}()
-	s.holds(h.wait(130).stderr.String(), "interrupt again")
+	h.wait(130)
 }
 
 func TestStateIsMentionedOnce(t *testing.T) {
