@@ -12,7 +12,7 @@ type outlook struct {
 	error                 float64 // the sum of the oracles' errors
 	learners, evaluations int
 	canSample             bool
-	nonConvex             bool
+	byHand                bool // some agent has only measurements
 	pastDeadline          bool
 }
 
@@ -45,13 +45,13 @@ func (g *group) survey() error {
 		most[0] = one(g.pastDeadline())
 		if a.learner != nil {
 			sum[0], sum[1], sum[2] = a.estimate.Error, 1, float64(a.tries)
-			most[1], most[2] = one(a.spendable() > 0), one(a.nonConvex)
+			most[1], most[2] = one(a.spendable() > 0), one(a.Cost == nil)
 		}
 	})
 	if err == nil {
 		g.outlook = outlook{
 			error: sum[0], learners: int(sum[1]), evaluations: int(sum[2]),
-			pastDeadline: most[0] > 0, canSample: most[1] > 0, nonConvex: most[2] > 0,
+			pastDeadline: most[0] > 0, canSample: most[1] > 0, byHand: most[2] > 0,
 		}
 	}
 	return err
@@ -180,15 +180,17 @@ func (a *agent) finalFigures(sum, most []float64) {
 }
 
 func (g *group) budgetMessage(reason string) string {
+	exact := g.outlook.learners == 0
 	switch {
+	case reason == outOfTime:
+	case g.outlook.byHand:
+		return "this is the best answer that the measurements support"
 	case g.options.Tolerance == NeverStop:
 		return "the run was told not to stop early"
-	case g.outlook.learners == 0 && g.roundsLeft() > 0 && reason != outOfTime:
+	case exact && g.roundsLeft() > 0:
 		return "more rounds stopped narrowing the gap"
-	case g.outlook.learners == 0 && reason != outOfTime:
+	case exact:
 		reason = outOfRounds
-	case g.answer.Budget == 0 && reason == outOfEvaluations:
-		return "this is the best answer that the measurements support"
 	case reason == "":
 		reason = outOfEvaluations
 	}

@@ -66,7 +66,7 @@ const (
 	outOfEvaluations = "the evaluations ran out"
 	outOfRounds      = "the rounds ran out"
 	outOfTime        = "the time ran out"
-	outOfIdeas       = "the oracles had no more points to propose"
+	outOfIdeas       = "the oracles learned all that the costs' precision allows"
 )
 
 // reasonToEnd says why the next settling is the last, or is empty.

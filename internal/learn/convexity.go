@@ -64,7 +64,7 @@ func (l *Learner) contradictions() []framework.Contradiction {
 		if l.Samples < 20+(l.dim+1)*(l.dim+2) {
 			return nil // too early to know the noise
 		}
-		allowed = 14 * l.noise()
+		allowed = 14 * l.NoiseCeiling
 	}
 	var found []framework.Contradiction
 	for _, c := range l.Contradictions {
@@ -81,10 +81,10 @@ func (l *Learner) contradictions() []framework.Contradiction {
 
 // suspectChord returns points in a line that would expose a non-convexity which the
 // model hints at, or nil. In many dimensions samples are never in line by chance.
-func (l *Learner) suspectChord(q Quadratic, curvature spectrum) [][]float64 {
-	d := l.doubts(0)
+func (l *Learner) suspectChord(v *view) [][]float64 {
+	d, q, curvature := l.doubts(0), v.Quadratic, v.curvature
 	if l.Audits >= mostAudits || len(l.Contradictions) > 0 || math.IsInf(d.value, 1) ||
-		distance(q.Center, l.Predictor.Center) > 2*l.Radius {
+		l.Lens.distance(q.Center, l.Predictor.Center) > 2*l.Radius {
 		return nil
 	}
 	noticeable := 1e-5*l.spread() + 10*l.noise()
@@ -94,7 +94,8 @@ func (l *Learner) suspectChord(q Quadratic, curvature spectrum) [][]float64 {
 		return u
 	}
 	if curvature.values[0] < -10*d.curvature-noticeable {
-		axis := curvature.vectors[0]
+		axis := slices.Clone(l.Lens.out(curvature.vectors[0]))
+		floats.Scale(1/floats.Norm(axis, 2), axis)
 		back := floats.ScaleTo(make([]float64, l.dim), -1, axis)
 		share := 0.5 / math.Pow(3, float64(l.Audits)) // try a long chord, then nearer ones
 		middle := floats.ScaleTo(make([]float64, l.dim), 1-share, q.Center)

@@ -145,7 +145,7 @@ func (l *Learner) localData(center []float64) Data {
 	if len(sites) <= 2*l.dim {
 		sites = l.Sites
 	}
-	return l.data(sites).Around(center, capacity)
+	return l.data(l.Lens.sites(sites)).Around(l.Lens.in(center), capacity)
 }
 
 // condense merges the sites into at most count clusters, each at its weighted mean. The

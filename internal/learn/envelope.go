@@ -205,8 +205,8 @@ func (l *Learner) overallEstimate(center []float64) framework.Estimate {
 	if l.Kinks.Found {
 		return framework.Estimate{Model: l.Envelope(), Error: math.Inf(1)}
 	}
-	q := l.fitAt(center).Taylor()
-	estimate := framework.Estimate{Model: l.Envelope(), Error: l.smoothError(q, decompose(q.Hessian, l.dim))}
+	q := l.viewAt(center)
+	estimate := framework.Estimate{Model: l.Envelope(), Error: l.smoothError(q)}
 	apart := 0.0
 	for k := range 2*l.dim + 1 {
 		u := slices.Clone(center)

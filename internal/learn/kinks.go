@@ -52,14 +52,15 @@ func (l *Learner) looksKinked(tolerance float64) bool {
 		return false
 	}
 	floor := l.noiseRadius()
-	unexplained := now.curvature / floats.Norm(decompose(l.Predictor.Hessian, l.dim).values, math.Inf(1))
-	if unexplained < 4*explainedShare {
+	unexplained := now.curvature / l.Stiffness
+	// A lens may have reached too far. If there is a kink, the lens soon relaxes.
+	if unexplained < 4*explainedShare || slices.ContainsFunc(l.Lens.Shrink, func(s float64) bool { return s < 0.5 }) {
 		return false
 	}
 	if max(before.distance, now.distance) <= 2*floor {
 		return true // there is nowhere closer to look
 	}
-	if now.distance <= max(0.03, 2*floor) && now.slope > 0.02*l.spread() && now.curvature > before.curvature {
+	if now.distance <= max(0.015, 2*floor) && now.slope > 0.02*l.spread() && now.curvature > 1.5*before.curvature {
 		return true
 	}
 	if now.distance > max(4*closeRadius, 2*floor) {
@@ -255,7 +256,7 @@ func (l *Learner) cutEstimate(focus framework.Focus, center []float64) framework
 		}
 	}
 	if len(focus.Iterate) > 0 {
-		estimate.Lower, estimate.Upper = l.chart.Box(focus.Iterate, k.Box)
+		estimate.Lower, estimate.Upper = l.chart.Box(focus.Iterate, k.Box, lens{}.out)
 	}
 	return estimate
 }

@@ -54,7 +54,7 @@ type Learner struct {
 	chart  *region.Chart
 	dim    int
 
-	fit   Fit               // at FitCenter, of the first FitSamples samples; nil until needed
+	view  *view             // the latest, of the first FitSamples samples; nil until needed
 	drawn []framework.Plane // Planes in the agent's variables; a nil slope is out of date
 }
 
@@ -79,14 +79,17 @@ type state struct {
 	FillDue            bool        // a space-filling proposal has yet to be answered
 
 	Iterate, Move []float64
-	Radius        float64
+	Radius, Box   float64   // to sample at, and the trust box's half-width
 	Predictor     Quadratic // the model that the latest proposals put to the test
+	Stiffness     float64   // its largest curvature, through the lens
 	Checks        []check
 
 	Hyper      []float64
-	FitCenter  []float64
+	Lens       lens
 	FitSamples int
 	FitNoise   float64
+	// NoiseCeiling follows FitNoise up at once, and down slowly.
+	NoiseCeiling float64
 
 	Kinks          kinkState
 	Audits         int
@@ -107,7 +110,7 @@ func New(spec framework.OracleSpec, method Method) (*Learner, error) {
 		return nil, err
 	}
 	l := &Learner{method: method, spec: spec, chart: set.Chart(), dim: set.Chart().Dim()}
-	l.state = state{Version: stateVersion, Method: method.Name(), Radius: largestRadius}
+	l.state = state{Version: stateVersion, Method: method.Name(), Radius: largestRadius, Box: 2 * largestRadius}
 	return l, nil
 }
 
@@ -198,6 +201,6 @@ func (l *Learner) Restore(saved []byte) error {
 	if len(s.Planes) != len(s.Sites) || slices.ContainsFunc(s.Sites, func(site Site) bool { return len(site.At) != l.dim }) {
 		return fmt.Errorf("the state is not of a set with %d dimensions", l.dim)
 	}
-	l.state, l.fit, l.drawn = s, nil, nil
+	l.state, l.view, l.drawn = s, nil, nil
 	return nil
 }

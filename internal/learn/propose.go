@@ -95,26 +95,29 @@ func (l *Learner) design(rng *rand.Rand) [][]float64 {
 // planSmooth chooses the samples near the iterate that teach the model most.
 func (l *Learner) planSmooth(iterate []float64, focus framework.Focus, rng *rand.Rand) [][]float64 {
 	count := max(1, l.dim/3)
-	if l.noisy() && l.Radius <= l.noiseRadius() {
-		count = max(count, 6, l.Samples/16)
+	if l.noiseBound() {
+		count = max(count, min(2*l.dim, 6), l.Samples/16)
 	}
 	count = min(count, focus.Batch)
-	stayed := l.Predictor.defined() && distance(iterate, l.Predictor.Center) <= l.Radius
-	fit := l.fitAt(iterate)
-	q := fit.Taylor()
-	curvature := decompose(q.Hessian, l.dim)
-	if chord := l.suspectChord(q, curvature); chord != nil {
+	stayed := l.Predictor.defined() && l.Lens.distance(iterate, l.Predictor.Center) <= l.Radius
+	v := l.viewAt(iterate)
+	if chord := l.suspectChord(v); chord != nil {
 		l.Audits++
 		return chord
 	}
-	if stayed && (focus.Local && l.smoothError(q, curvature) <= focus.Tolerance || l.exhausted(focus) && l.mayRest(focus)) {
+	if stayed && (focus.Local && l.smoothError(v) <= focus.Tolerance || l.exhausted(focus) && l.mayRest(focus)) {
 		return nil
 	}
-	l.follow(iterate, count)
-	l.Predictor = q
+	fitted := l.Lens
+	l.follow(v, count)
+	l.Predictor, l.Stiffness, l.view = v.Quadratic, v.curvature.largest(), nil
 	candidates := l.candidates(iterate, rng)
+	seen := make([][]float64, len(candidates))
+	for k, u := range candidates {
+		seen[k] = fitted.in(u)
+	}
 	var points [][]float64
-	for _, k := range fit.Posterior(candidates).best(count, curvature.convex(math.Inf(1)), l.Radius <= l.noiseRadius() && l.noisy()) {
+	for _, k := range v.fit.Posterior(seen).best(count, v.curvature.convex(math.Inf(1)), l.noiseBound()) {
 		points = append(points, candidates[k])
 	}
 	return points
@@ -146,13 +149,13 @@ func (l *Learner) candidates(iterate []float64, rng *rand.Rand) [][]float64 {
 	candidates := make([][]float64, count)
 	for k := range candidates {
 		radius := l.Radius * (1 - 0.2*rng.Float64()) // in one dimension a sphere has only two points
-		if l.noisy() && l.Radius <= l.noiseRadius() {
-			radius = l.Radius * math.Exp2(1-3*rng.Float64())
+		if l.noiseBound() {
+			radius = l.Radius * math.Exp2(1-4*rng.Float64())
 		}
 		u := slices.Clone(iterate)
-		floats.AddScaled(u, radius, direction(l.dim, rng))
+		floats.AddScaled(u, radius, l.Lens.out(direction(l.dim, rng)))
 		l.chart.Project(u)
-		if distance(u, iterate) < radius/4 || distance(u, iterate) > 2*radius {
+		if away := l.Lens.distance(u, iterate); away < radius/4 || away > 2*radius {
 			u = l.inward(iterate, radius/max(0.5, floats.Norm(iterate, 2)), rng)
 		}
 		candidates[k] = l.avoidFailures(u)

@@ -76,6 +76,8 @@ func decompose(matrix []float64, n int) spectrum {
 	return s
 }
 
+func (s spectrum) largest() float64 { return floats.Norm(s.values, math.Inf(1)) }
+
 // convex returns the spectrum with each eigenvalue positive: at least a tenth of their
 // mean size while they are in doubt, and only as much as the doubt once that is less.
 // A lasting floor would hide a slope along a flat direction.

@@ -32,7 +32,7 @@ func (l *Learner) checkPrediction(k int, cost float64) {
 		return
 	}
 	site := &l.Sites[k]
-	away := distance(site.At, l.Predictor.Center)
+	away := l.Lens.distance(site.At, l.Predictor.Center)
 	if away > 2.5*l.Radius {
 		site.Filler = site.Filler || l.FillDue && site.Count == 1
 		l.FillDue = false
@@ -66,58 +66,78 @@ func (l *Learner) doubts(back int) doubts {
 	return d
 }
 
-// fitAt returns the fit at center. Hyperparameters are tuned once for each new set of samples.
-func (l *Learner) fitAt(center []float64) Fit {
+// view is a fit at one centre.
+type view struct {
+	fit Fit
+	// seen is its expansion through the lens, and curvature that of seen.
+	seen      Quadratic
+	curvature spectrum
+	// Quadratic is the expansion in the chart.
+	Quadratic
+}
+
+// viewAt fits at center. Hyperparameters are tuned once for each new set of samples.
+func (l *Learner) viewAt(center []float64) *view {
 	fresh := l.FitSamples != l.Samples
-	if l.fit == nil || fresh || !slices.Equal(center, l.FitCenter) {
-		l.fit = l.method.Fit(l.localData(center), center, l.Hyper, fresh)
-		l.Hyper, l.FitCenter, l.FitSamples = l.fit.Hyper(), center, l.Samples
+	if l.view == nil || fresh || !slices.Equal(center, l.view.Center) {
+		fit := l.method.Fit(l.localData(center), l.Lens.in(center), l.Hyper, fresh)
+		seen := fit.Taylor()
+		l.view = &view{fit, seen, decompose(seen.Hessian, l.dim), l.Lens.quadratic(seen, center)}
 		if fresh {
-			l.FitNoise = l.fit.Noise()
+			l.Hyper, l.FitSamples, l.FitNoise = fit.Hyper(), l.Samples, fit.Noise()
+			l.NoiseCeiling = max(l.FitNoise, 0.9*l.NoiseCeiling)
 		}
 	}
-	return l.fit
+	return l.view
 }
 
 func (l *Learner) localEstimate(focus framework.Focus, center []float64) framework.Estimate {
-	q := l.fitAt(center).Taylor()
+	v := l.viewAt(center)
 	l.mendPlanes(false)
-	curvature := decompose(q.Hessian, l.dim)
-	estimate := framework.Estimate{
-		Model: q.model(curvature.convex(l.doubts(0).curvature), l.chart, 1e-12*l.spread()),
-		Error: l.smoothError(q, curvature),
+	convex := v.curvature.convex(l.doubts(0).curvature)
+	convex.vectors = slices.Clone(convex.vectors)
+	for k, vector := range convex.vectors {
+		convex.vectors[k] = l.Lens.in(vector)
 	}
+	estimate := framework.Estimate{Model: v.model(convex, l.chart, 1e-12*l.spread()), Error: l.smoothError(v)}
 	if len(focus.Iterate) > 0 {
-		estimate.Lower, estimate.Upper = l.chart.Box(focus.Iterate, 2*max(l.Radius, floats.Norm(l.Move, math.Inf(1))))
+		estimate.Lower, estimate.Upper = l.chart.Box(focus.Iterate, l.Box, l.Lens.out)
 	}
 	return estimate
 }
 
-// smoothError is the cost that trusting q may lose. A wrong slope costs little where
+// smoothError is the cost that trusting a fit may lose. A wrong slope costs little where
 // curvature holds the optimum in place, but along a flat direction, or beside a kink,
 // where curvature is an illusion, it may cost its size times the width of X.
-func (l *Learner) smoothError(q Quadratic, curvature spectrum) float64 {
+func (l *Learner) smoothError(v *view) float64 {
 	d := l.doubts(0)
-	if math.IsInf(d.value, 1) || l.Kinks.Found || l.suspectChord(q, curvature) != nil {
+	if math.IsInf(d.value, 1) || l.Kinks.Found || l.suspectChord(v) != nil {
 		return math.Inf(1)
 	}
-	explained := d.curvature < explainedShare*floats.Norm(curvature.values, math.Inf(1))
-	if explained && l.leastFreeCurvature(q) > 4*d.curvature {
-		return d.value
+	if d.curvature >= explainedShare*v.curvature.largest() {
+		return d.value + width*d.slope
 	}
-	return d.value + width*d.slope
+	reach := 0.0
+	free := l.freeCurvature(v)
+	for k, value := range free.values {
+		if value <= 4*d.curvature {
+			reach = max(reach, width*floats.Norm(l.Lens.in(free.vectors[k]), 2))
+		}
+	}
+	return d.value + reach*d.slope
 }
 
-// leastFreeCurvature leaves out the directions in which the centre rests against a wall.
-func (l *Learner) leastFreeCurvature(q Quadratic) float64 {
-	stiff := 1e6 * floats.Norm(q.Hessian, math.Inf(1))
-	hessian := slices.Clone(q.Hessian)
-	for _, normal := range l.chart.Touching(q.Center, 1e-7) {
+// freeCurvature is stiff in the directions in which the centre rests against a wall.
+func (l *Learner) freeCurvature(v *view) spectrum {
+	hessian := slices.Clone(v.seen.Hessian)
+	for _, normal := range l.chart.Touching(v.Center, 1e-7) {
+		normal = l.Lens.out(normal)
+		stiff := 1e6 * v.curvature.largest() / floats.Dot(normal, normal)
 		for i, entry := range normal {
 			floats.AddScaled(hessian[i*l.dim:][:l.dim], stiff*entry, normal)
 		}
 	}
-	return decompose(hessian, l.dim).values[0]
+	return decompose(hessian, l.dim)
 }
 
 // noiseRadius is the radius below which noise would swamp what curvature has to tell.
@@ -125,22 +145,43 @@ func (l *Learner) noiseRadius() float64 {
 	return min(max(3*math.Cbrt(l.noise()/l.spread()), smallestRadius), 0.5)
 }
 
-// follow moves to a new iterate and sets the sampling radius for the next count samples:
-// half the last move, but halving no faster than once in n samples.
-func (l *Learner) follow(iterate []float64, count int) {
+// follow moves to a new iterate, and sets the radius for the next count samples: half the
+// last move, but halving no faster than once in n samples unless the iterate is at rest.
+func (l *Learner) follow(v *view, count int) {
+	iterate, share := v.Center, float64(count)/float64(l.dim)
+	move, reversed := make([]float64, l.dim), false
 	if l.Iterate == nil {
 		// Earlier data shows how closely this spot has been looked at already.
 		near := Nearest(l.Sites, iterate, l.dim+1)
 		l.Radius = distance(l.Sites[near[len(near)-1]].At, iterate)
-		l.Move = make([]float64, l.dim)
 	} else {
-		move := floats.SubTo(make([]float64, l.dim), iterate, l.Iterate)
-		step := floats.Norm(move, 2) / 2
-		if floats.Dot(move, l.Move) < 0 {
+		floats.SubTo(move, iterate, l.Iterate)
+		step := floats.Norm(l.Lens.in(move), 2) / 2
+		if reversed = floats.Dot(l.Lens.in(move), l.Lens.in(l.Move)) < 0; reversed {
 			step /= 2 // going back and forth is no progress
 		}
-		l.Radius = max(step, l.Radius*math.Pow(0.5, float64(count)/float64(l.dim)))
-		l.Move = move
+		if step < l.Radius/20 {
+			share *= 1.5
+		}
+		l.Radius = max(step, l.Radius*math.Pow(0.5, share))
 	}
-	l.Iterate, l.Radius = iterate, max(min(l.Radius, largestRadius), l.noiseRadius())
+	l.Iterate, l.Move, l.Radius = iterate, move, max(min(l.Radius, largestRadius), l.noiseRadius())
+	longest := floats.Norm(l.Lens.in(move), math.Inf(1))
+	switch {
+	case !l.noiseBound() && reversed:
+		l.Box = max(l.Radius, longest/2)
+	case !l.noiseBound():
+		l.Box = 2 * max(l.Radius, longest)
+	case reversed:
+		// Noise holds the radius up, so only the box can stop the iterate from swinging.
+		l.Box = max(l.Box/2, l.Radius/20)
+	case longest > 0.9*l.Box:
+		l.Box = min(1.5*l.Box, 2*l.Radius)
+	}
+	if d := l.doubts(0); !l.noisy() && !math.IsInf(d.value, 1) {
+		l.Lens = l.Lens.refocus(v.curvature, d.curvature, min(share, 1)*0.7, min(1, l.Radius/largestRadius))
+	}
 }
+
+// noiseBound reports that declared noise has stopped the radius from shrinking.
+func (l *Learner) noiseBound() bool { return l.noisy() && l.Radius <= l.noiseRadius() }

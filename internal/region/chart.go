@@ -178,16 +178,17 @@ func (c *Chart) Plane(at []float64, value float64, slope []float64) (xSlope []fl
 	return xSlope, value - floats.Dot(slope, at) - floats.Dot(xSlope, c.origin)
 }
 
-// Box returns the box of points within about halfWidth of x along every coordinate.
-func (c *Chart) Box(x []float64, halfWidth float64) (lower, upper []float64) {
+// Box returns the least box that holds a ball around x, whose coordinates are then
+// stretched by a symmetric map.
+func (c *Chart) Box(x []float64, radius float64, stretch func([]float64) []float64) (lower, upper []float64) {
 	lower, upper = make([]float64, len(x)), make([]float64, len(x))
 	for i := range x {
-		squares := 0.0
-		for _, axis := range c.axes {
-			squares += axis[i] * axis[i]
+		rates := make([]float64, c.Dim())
+		for k, axis := range c.axes {
+			rates[k] = axis[i]
 		}
-		half := halfWidth * math.Sqrt(squares)
-		if squares <= 1e-20*(c.upper[i]-c.lower[i])*(c.upper[i]-c.lower[i]) {
+		half := radius * floats.Norm(stretch(rates), 2)
+		if floats.Norm(rates, 2) <= 1e-10*(c.upper[i]-c.lower[i]) {
 			half = c.upper[i] - c.lower[i] // the rows pin this variable; a box could only fight them
 		}
 		lower[i], upper[i] = min(x[i], max(x[i]-half, c.lower[i])), max(x[i], min(x[i]+half, c.upper[i]))
