@@ -3,6 +3,7 @@ package main
 import (
 	"context"
 	"path/filepath"
+	"runtime"
 	"slices"
 	"time"
 
@@ -42,6 +43,8 @@ func runAgent(c *cli.Context) error {
 	if err != nil {
 		return err
 	}
+	// Plugins do the computing. Passing each packet between threads would only add delay.
+	runtime.GOMAXPROCS(1)
 	var node *network.Node
 	j := &job{flags: c, file: file}
 	j.solve = func(ctx context.Context, problem *framework.Problem, options framework.Options) (*framework.Result, error) {

@@ -7,12 +7,11 @@ import (
 )
 
 const (
-	// tick is how often a node looks for something to send again. An acknowledgement
-	// waits about this long for a message to ride on.
+	// tick is how often a node looks for something to send again.
 	tick = 20 * time.Millisecond
 	// minPatience and maxPatience bound the wait before a resend.
 	minPatience = 2 * tick
-	maxPatience = time.Second
+	maxPatience = 20 * tick
 )
 
 // link is a node's end of the connection to one neighbour.
@@ -68,13 +67,22 @@ func (l *link) admit(p *packet) (present, restarted bool) {
 
 func (l *link) hasRetired(incarnation uint64) bool { return slices.Contains(l.retired, incarnation) }
 
-// take hands a packet of the present epoch to the stream.
+// take hands a packet of the present epoch to the stream. Acknowledgements ride on the
+// next message, and get a packet of their own only in answer to a resend.
 func (l *link) take(p *packet, now time.Time) {
-	l.owed = l.owed || len(p.messages) > 0
-	if sample := l.absorb(p, now); sample > 0 {
-		l.roundTrip += (sample - l.roundTrip) / 4
-		l.patience = min(minPatience+2*l.roundTrip, maxPatience)
+	before := l.received
+	sample := l.absorb(p, now)
+	l.owed = l.owed || len(p.messages) > 0 && l.received == before
+	if sample == 0 {
+		return
 	}
+	// A loss on any link holds up all the others, so long samples count for less.
+	if sample < l.roundTrip {
+		l.roundTrip += (sample - l.roundTrip) / 4
+	} else {
+		l.roundTrip += (sample - l.roundTrip) / 16
+	}
+	l.patience = min(minPatience+3*l.roundTrip, maxPatience)
 }
 
 // due reports whether it is time for a packet, and backs off if that is a resend.
@@ -84,5 +92,5 @@ func (l *link) due(now time.Time) bool {
 		l.patience, l.timedAt = min(l.patience*3/2, maxPatience), time.Time{}
 		return true
 	}
-	return idle >= l.pulse || l.owed && idle >= tick/2
+	return idle >= l.pulse || l.owed
 }

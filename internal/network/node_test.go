@@ -123,6 +123,13 @@ func TestEveryoneNamesASilentAgent(t *testing.T) {
 	}
 }
 
+func TestEveryAgentThatNeverStartedIsNamed(t *testing.T) {
+	t.Parallel()
+	m := newMesh(t, 3, graph.Complete(3), weather{})
+	m.timeout = 200 * time.Millisecond
+	wantFailure(t, m.start(1, counting(5, nil)), `"a0" has not been heard from and agent "a2"`)
+}
+
 func TestAFailureIsToldWithoutItsCause(t *testing.T) {
 	t.Parallel()
 	m := newMesh(t, 3, graph.Line(3), storm)

@@ -309,8 +309,9 @@ func BenchmarkThirtyAgents(b *testing.B) {
 	}
 	s := newSite(b, problem)
 	_, s.url = s.broker()
-	for name, flags := range map[string]string{"to converge": "", "3000 rounds": "--tol 0 --rounds 3000"} {
-		b.Run(name, func(b *testing.B) {
+	for _, c := range [][2]string{{"to converge", ""}, {"2000 rounds", "--tol 0 --rounds 2000"}} {
+		flags := c[1]
+		b.Run(c[0], func(b *testing.B) {
 			s, rounds := &site{b, s.dir, s.url}, 0
 			for b.Loop() {
 				var agents []*process

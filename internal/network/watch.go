@@ -3,6 +3,7 @@ package network
 import (
 	"context"
 	"fmt"
+	"strings"
 	"time"
 )
 
@@ -41,16 +42,23 @@ func (n *Node) attend(now time.Time, elapsed time.Duration) (notices []string) {
 	if n.offline >= noticeable {
 		notices = append(notices, "the broker is back")
 	}
+	var silent []*link
 	for _, neighbour := range n.part.Neighbours {
 		l := n.links[neighbour.Index]
 		if n.offline > 0 {
 			l.silence, l.patience, l.owed = 0, minPatience, true
 		}
-		l.silence += elapsed
-		notices = append(notices, n.judgeSilence(l)...)
+		if l.silence += elapsed; l.silence >= n.config.PeerTimeout {
+			silent = append(silent, l)
+		} else {
+			notices = append(notices, n.noticeSilence(l)...)
+		}
 		if l.due(now) || l.farewell != 0 && n.awaits(l) && now.Sub(l.sentAt) >= minPatience {
 			n.transmit(l)
 		}
+	}
+	if len(silent) > 0 && n.verdict == nil {
+		n.giveUpOn(silent)
 	}
 	n.offline = 0
 	return notices
@@ -72,15 +80,21 @@ func (n *Node) attendOffline(elapsed time.Duration) (notices []string) {
 	return notices
 }
 
-func (n *Node) judgeSilence(l *link) (notices []string) {
-	if l.silence >= n.config.PeerTimeout {
+// giveUpOn ends the run, naming each neighbour that has been silent too long.
+func (n *Node) giveUpOn(silent []*link) {
+	var reasons []string
+	for _, l := range silent {
 		how := "has been silent"
 		if l.peer == 0 {
 			how = "has not been heard from"
 		}
-		n.end(&verdict{failed, fmt.Sprintf("agent %q %s for %v (--peer-timeout)", l.Name, how, n.config.PeerTimeout)})
-		return nil
+		reasons = append(reasons, fmt.Sprintf("agent %q %s", l.Name, how))
 	}
+	n.end(&verdict{failed, fmt.Sprintf("%s for %v (--peer-timeout)", strings.Join(reasons, " and "), n.config.PeerTimeout)})
+}
+
+// noticeSilence says when the node begins to miss a neighbour, and when it stops.
+func (n *Node) noticeSilence(l *link) (notices []string) {
 	missed := l.silence >= noticeable
 	switch {
 	case missed == l.missed || l.farewell >= bothKnow:
