@@ -8,6 +8,7 @@ import (
 	"errors"
 	"iter"
 	"path/filepath"
+	"regexp"
 	"strings"
 
 	"github.com/dpd-learn/dpd/internal/textfile"
@@ -46,14 +47,14 @@ type Node struct {
 	Items []Node
 }
 
-// Read parses a file. Its error is a *textfile.Error.
-func Read(path string) (*Node, error) {
-	text, err := textfile.Read(path)
+// Read parses a file. Its notes and its error are as for textfile.Read.
+func Read(path string) (root *Node, notes []string, err error) {
+	text, notes, err := textfile.Read(path)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
-	root, err := Parse(text, strings.EqualFold(filepath.Ext(path), ".json"))
-	return root, textfile.In(path, err)
+	root, err = Parse(text, strings.EqualFold(filepath.Ext(path), ".json"))
+	return root, notes, textfile.In(path, err)
 }
 
 // Parse reads JSON, or else YAML, which also covers JSON with trailing commas or #
@@ -61,6 +62,9 @@ func Read(path string) (*Node, error) {
 func Parse(text string, meantAsJSON bool) (*Node, error) {
 	if entries(text) > MaxEntries {
 		return nil, textfile.Errorf(0, "the file has more than the limit of %d entries in its lists and mappings", MaxEntries)
+	}
+	if meantAsJSON && strings.Contains(text, "//") {
+		text = commentLine.ReplaceAllString(text, "")
 	}
 	var syntax *json.SyntaxError
 	if strings.HasPrefix(strings.TrimSpace(text), "{") {
@@ -78,6 +82,9 @@ func Parse(text string, meantAsJSON bool) (*Node, error) {
 	}
 	return root, err
 }
+
+// commentLine is allowed in JSON by many editors.
+var commentLine = regexp.MustCompile(`(?m)^[ \t]*//.*`)
 
 // validJSON keeps nothing of what is decoded into it.
 type validJSON struct{}

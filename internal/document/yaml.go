@@ -93,7 +93,9 @@ func explain(err error, text string) error {
 		return tooDeep(line)
 	case strings.HasPrefix(strings.TrimLeft(content, " "), "\t"):
 		cause = "the line is indented with a tab; YAML needs spaces"
-	case strings.Contains(cause, "escape") || strings.Contains(cause, "hexdecimal") || strings.Contains(cause, "hexadecimal"):
+	case strings.HasPrefix(content, "```"):
+		cause = "remove the lines of ``` that came from Markdown"
+	case strings.Contains(cause, "escape") || strings.Contains(cause, "decimal number"):
 		cause += `; put text with backslashes in 'single quotes'`
 	case strings.Contains(cause, "expected key") || strings.Contains(cause, "mapping values are not allowed"):
 		cause += "; check the indentation, and that a space follows each colon"

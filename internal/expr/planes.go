@@ -11,6 +11,16 @@ import (
 // mostProducts is the most planes that a sum inside a max may be multiplied out to.
 const mostProducts = 256
 
+// alternatives counts the arguments of every max and abs in n: about the planes it needs.
+func alternatives(n *node) (count int) {
+	n.walk(func(n *node) {
+		if n.op == opMax || n.op == opAbs {
+			count += len(n.args)
+		}
+	})
+	return count
+}
+
 // highestOf returns planes whose highest is weight·n, if its form shows it to be convex
 // and piecewise linear.
 func highestOf(weight float64, n *node, variables int) ([]framework.Plane, bool) {

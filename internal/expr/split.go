@@ -15,6 +15,9 @@ const (
 	mostCurves = 64
 )
 
+// mostSlopes is the most numbers in the planes of one formula. What is left stays a curve.
+const mostSlopes = 1 << 22
+
 // mostLoss is the largest factor by which multiplying out a square may magnify rounding.
 const mostLoss = 1e6
 
@@ -91,6 +94,7 @@ func (d *Domain) convexPieces(e Expr) (polynomial, []piece, error) {
 // pieces sorts the terms of a sum by their form.
 func (d *Domain) pieces(root *node) (linear polynomial, pieces []piece) {
 	var expanded polynomial
+	room := mostSlopes / len(d.lower)
 	root.summands(1, func(weight float64, term *node) {
 		whole := scaled(weight, term)
 		if p, ok := expand(whole); ok && !d.losesDigits(p, whole) {
@@ -100,8 +104,10 @@ func (d *Domain) pieces(root *node) (linear polynomial, pieces []piece) {
 			return
 		}
 		p := piece{node: whole, variables: term.variables()}
-		if planes, ok := highestOf(weight, term, len(d.lower)); ok {
-			p.planes = planes
+		if alternatives(term) <= room {
+			if planes, ok := highestOf(weight, term, len(d.lower)); ok {
+				p.planes, room = planes, room-len(planes)
+			}
 		}
 		pieces = append(pieces, p)
 	})

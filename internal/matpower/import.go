@@ -25,7 +25,7 @@ const (
 // Import returns the case at path as a problem file, and notes for the user on what was
 // left out or assumed. Its errors are of type *textfile.Error.
 func Import(path string, format Format) (problem []byte, notes []string, err error) {
-	text, err := textfile.Read(path)
+	text, notes, err := textfile.Read(path)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -34,10 +34,11 @@ func Import(path string, format Format) (problem []byte, notes []string, err err
 		return nil, nil, textfile.In(path, err)
 	}
 	d.name = printable(cmp.Or(d.name, strings.TrimSuffix(filepath.Base(path), filepath.Ext(path))))
+	notes = append(notes, d.notes...)
 	if format == JSON {
-		return d.json(), d.notes, nil
+		return d.json(), notes, nil
 	}
-	return d.yaml(), d.notes, nil
+	return d.yaml(), notes, nil
 }
 
 func convert(text string) (*dispatch, error) {

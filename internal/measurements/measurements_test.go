@@ -89,6 +89,7 @@ func TestFaults(t *testing.T) {
 		"power,cost\n41,5,308,25\n":                       "line 2: the row has 4 cells",
 		"power,cost\n1,2\n3,12O\n":                        `line 3: column "cost": "12O" is not a finite number`,
 		"power,cost\n1,inf\n":                             "not a finite number",
+		"power,cost\n#DIV/0!,2\n":                         `"#DIV/0!" is not a finite number`,
 		"power,cost\n,2\n":                                `no value for "power"`,
 		"power;cost\n41,5;1.234\n":                        `"1.234" could be 1.234 or 1234`,
 		"power,cost\n41.5,\"1,234\"\n":                    `"1,234" could be 1.234 or 1234`,

@@ -4,6 +4,7 @@ package measurements
 
 import (
 	"fmt"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -21,12 +22,12 @@ const costColumn = "cost"
 // Read returns the samples in a file, and notes on the rows that it skipped. Its error
 // is a *textfile.Error.
 func Read(path string, variables []framework.Variable) (samples []framework.Sample, notes []string, err error) {
-	text, err := textfile.Read(path)
+	text, assumed, err := textfile.Read(path)
 	if err != nil {
 		return nil, nil, err
 	}
 	samples, notes, err = parse(text, variables)
-	return samples, notes, textfile.In(path, err)
+	return samples, append(assumed, notes...), textfile.In(path, err)
 }
 
 // table collects the rows of a file.
@@ -119,8 +120,11 @@ func (t *table) add(r row) error {
 func isRemark(filled, cells []string) bool {
 	first := []rune(filled[0])[0]
 	hasDigit := func(cell string) bool { return strings.ContainsFunc(cell, unicode.IsDigit) }
-	return first == '#' && !isMissing(filled[0]) || len(filled) == 1 && unicode.IsLetter(first) || !slices.ContainsFunc(cells, hasDigit)
+	return first == '#' && !spreadsheetError.MatchString(filled[0]) || len(filled) == 1 && unicode.IsLetter(first) || !slices.ContainsFunc(cells, hasDigit)
 }
+
+// spreadsheetError is a cell such as #DIV/0!, which starts like a comment.
+var spreadsheetError = regexp.MustCompile(`^#(#+|[\p{Lu}/0]+[!?]?)$`)
 
 func isTotal(cell string) bool {
 	return slices.Contains([]string{"total", "totals", "grand total", "sum", "mean", "average"}, strings.ToLower(strings.TrimSuffix(cell, ":")))

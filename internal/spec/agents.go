@@ -132,7 +132,7 @@ func (d *draft) read(n *node) error {
 	}
 	d.agent.Uses = make([]framework.Function, len(d.resources.list))
 	if err := d.resources.eachNamed(given(n, "uses"), "resource", "uses", d.readUse); err != nil {
-		return err
+		return withCommaHint(err, n.Get("uses"))
 	}
 	if err := d.readStart(given(n, "start")); err != nil {
 		return err

@@ -138,9 +138,6 @@ func (d *draft) readMeasurements(n *node) error {
 	if err != nil {
 		return n.Errorf("measurements: %v", err)
 	}
-	d.agent.Measurements, d.about.Measurements = samples, path
-	for _, note := range notes {
-		d.about.notes = append(d.about.notes, (&Error{Path: path, Cause: note}).Error())
-	}
+	d.agent.Measurements, d.about.Measurements, d.about.notes = samples, path, located(path, notes)
 	return nil
 }

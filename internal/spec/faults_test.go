@@ -26,6 +26,7 @@ var faultsOfForm = []fault{
 	{"at_most: 70", "at_most: 70,5", 5, "", "decimals with a point"},
 	{"at_most: 70", `at_most: "1,000"`, 5, "", "no mark between thousands"},
 	{"at_most: 70", "at_most:70", 5, "", "space after the colon"},
+	{"0.7*p", "0,7*p", 15, "süd", "decimals with a point"},
 	{"constraints:", "constraint:", 10, "north", `did you mean "constraints"?`},
 	{"    variables: {p: [0, 80]}\n", "", 14, "süd", "no variables"},
 	{"[0, 20]", "[0, inf]", 9, "north", `upper bound of variable "q" must be finite`},

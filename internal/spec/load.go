@@ -128,11 +128,19 @@ func (l *loader) readResources(n *node) (err error) {
 // withCommaHint explains {at_most: 1,5}, which YAML reads as a second key 5.
 func withCommaHint(err error, mapping *node) error {
 	for key, value := range mapping.Pairs() {
-		if _, isNumber := textfile.Number(key.Text); isNumber && value.IsNull() {
-			return key.Errorf("the comma before %s ends the value: write decimals with a point, and no mark between thousands", key.Text)
+		if strings.IndexAny(key.Text, "0123456789") == 0 && value.IsNull() {
+			return key.Errorf("the comma before %s ends the value: write decimals with a point, and no mark between thousands", quote(key.Text))
 		}
 	}
 	return err
+}
+
+// located puts a file's path before each of its notes.
+func located(path string, notes []string) []string {
+	for i, note := range notes {
+		notes[i] = (&Error{Path: path, Cause: note}).Error()
+	}
+	return notes
 }
 
 // noteAbout adds one note for many names, unless there are none.

@@ -117,7 +117,7 @@ func describeAgent(f *File, i int) string {
 }
 
 func describeFile(f *File) string {
-	text := fmt.Sprintln(f.Problem.Name, f.Problem.Resources, f.Problem.Links, f.Problem.LinkFailure, settings(f), f.Notes)
+	text := fmt.Sprintln(f.Problem.Name, f.Problem.Resources, f.Problem.Links, f.Problem.LinkFailure, settings(f))
 	for i := range f.Agents {
 		text += describeAgent(f, i)
 	}

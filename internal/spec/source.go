@@ -19,11 +19,15 @@ type Source struct {
 
 // LoadSource is Load for a caller that needs AgentYAML.
 func LoadSource(path string) (*Source, error) {
-	root, err := document.Read(path)
+	root, notes, err := document.Read(path)
 	if err != nil {
 		return nil, err
 	}
-	return newSource(path, root)
+	source, err := newSource(path, root)
+	if err == nil {
+		source.Notes = append(located(path, notes), source.Notes...)
+	}
+	return source, err
 }
 
 func newSource(path string, root *node) (*Source, error) {

@@ -15,7 +15,7 @@ func readText(n *node, what string) (string, error) {
 	if n.Kind != document.Scalar || strings.TrimSpace(n.Text) == "" {
 		return "", n.Errorf("%s must be text, but is %s", what, describe(n))
 	}
-	return strings.Clone(n.Text), nil
+	return strings.Clone(strings.TrimSpace(n.Text)), nil
 }
 
 var (

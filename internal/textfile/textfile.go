@@ -22,17 +22,18 @@ import (
 // MaxSize is the most bytes in a file.
 const MaxSize = 128 << 20
 
-// Read returns a file's text as UTF-8 whose lines end in \n. Its error is an *Error.
-func Read(path string) (string, error) {
+// Read returns a file's text as UTF-8 whose lines end in \n, and a note for the user if
+// its encoding had to be assumed. Its error is an *Error.
+func Read(path string) (text string, notes []string, err error) {
 	data, err := readBytes(path)
 	if err != nil {
 		if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
 			err = fmt.Errorf("cannot be read: %w", pathErr.Err)
 		}
-		return "", In(path, err)
+		return "", nil, In(path, err)
 	}
-	text, err := Decode(data)
-	return text, In(path, err)
+	text, notes, err = decode(data)
+	return text, notes, In(path, err)
 }
 
 func readBytes(path string) ([]byte, error) {
@@ -60,31 +61,33 @@ func readBytes(path string) ([]byte, error) {
 	return data.Bytes(), nil
 }
 
-// Decode reads UTF-8, UTF-16 or UTF-32, with or without a byte-order mark, and takes
+// decode reads UTF-8, UTF-16 or UTF-32, with or without a byte-order mark, and takes
 // anything else for Windows-1252.
-func Decode(data []byte) (string, error) {
+func decode(data []byte) (text string, notes []string, err error) {
 	if bytes.HasPrefix(data, []byte("PK\x03\x04")) || bytes.HasPrefix(data, []byte("\xd0\xcf\x11\xe0")) {
-		return "", Errorf(0, "this is a workbook or an archive, not text: save it as plain text or CSV")
+		return "", nil, Errorf(0, "this is a workbook or an archive, not text: save it as plain text or CSV")
 	}
 	wide := wideEncoding(data)
 	switch {
 	case wide != nil:
 		decoded, err := wide.NewDecoder().Bytes(data)
 		if err != nil {
-			return "", Errorf(0, "the text cannot be decoded: %v", err)
+			return "", nil, Errorf(0, "the text cannot be decoded: %v", err)
 		}
 		data = decoded
 	case !utf8.Valid(data):
-		data = decodeLegacyLines(data)
+		var line int
+		data, line = decodeLegacy(data)
+		notes = []string{fmt.Sprintf("line %d is not UTF-8, so it is read as Windows-1252; if names look wrong, save the file as UTF-8", line)}
 	}
 	// A mark can also turn up in the middle, where files were joined.
-	text := strings.ReplaceAll(string(data), "\ufeff", "")
+	text = strings.ReplaceAll(string(data), "\ufeff", "")
 	text = strings.ReplaceAll(strings.ReplaceAll(text, "\r\r\n", "\n"), "\r\n", "\n")
 	text = strings.TrimRight(strings.ReplaceAll(text, "\r", "\n"), "\x00\x1a")
 	if at := strings.IndexFunc(text, func(r rune) bool { return r < ' ' && r != '\t' && r != '\n' && r != '\f' }); at >= 0 {
-		return "", Errorf(LineAt(text, at), "control character %U: this is not a text file", text[at])
+		return "", nil, Errorf(LineAt(text, at), "control character %U: this is not a text file", text[at])
 	}
-	return text, nil
+	return text, notes, nil
 }
 
 // wideEncoding tells UTF-16 and UTF-32 by their mark, or else by the zero bytes that
@@ -121,20 +124,31 @@ func wideEncoding(data []byte) encoding.Encoding {
 	return nil
 }
 
-// decodeLegacyLines goes line by line, so that one line added in an old editor does not
-// garble the names in a file that is otherwise UTF-8.
-func decodeLegacyLines(data []byte) []byte {
-	out := make([]byte, 0, len(data))
-	for line := range bytes.Lines(bytes.TrimPrefix(data, []byte("\ufeff"))) {
-		if utf8.Valid(line) {
-			out = append(out, line...)
-			continue
+// decodeLegacy keeps what is UTF-8 if most of the text is, so that a word added in an old
+// editor does not garble the names. It also returns the first line that is not.
+func decodeLegacy(data []byte) (decoded []byte, line int) {
+	data = bytes.TrimPrefix(data, []byte("\ufeff"))
+	lead := 0 // of characters in UTF-8 over stray bytes
+	for i := 0; i < len(data); {
+		r, size := utf8.DecodeRune(data[i:])
+		if size > 1 {
+			lead++
+		} else if r == utf8.RuneError {
+			if lead--; line == 0 {
+				line = 1 + bytes.Count(data[:i], []byte("\n"))
+			}
 		}
-		for _, b := range line {
-			out = utf8.AppendRune(out, charmap.Windows1252.DecodeByte(b))
-		}
+		i += size
 	}
-	return out
+	decoded = make([]byte, 0, len(data))
+	for len(data) > 0 {
+		r, size := utf8.DecodeRune(data)
+		if size == 1 || lead < 0 {
+			r, size = charmap.Windows1252.DecodeByte(data[0]), 1
+		}
+		decoded, data = utf8.AppendRune(decoded, r), data[size:]
+	}
+	return decoded, line
 }
 
 // LineAt returns the line, from 1, that holds the byte at offset.

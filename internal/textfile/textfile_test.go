@@ -27,12 +27,12 @@ func TestEncodingsAndLineEnds(t *testing.T) {
 			if err != nil {
 				t.Fatal(err)
 			}
-			if got, err := Decode([]byte(data)); got != clean || err != nil {
+			if got, notes, err := decode([]byte(data)); got != clean || err != nil || (notes != nil) != (e == charmap.Windows1252) {
 				t.Errorf("%s with %q: got %q, %v", name, end, got, err)
 			}
 		}
 	}
-	if got, _ := Decode([]byte("котёл\n# caf\xe9\n")); got != "котёл\n# café\n" {
+	if got, notes, _ := decode([]byte("\nкотёл # caf\xe9\n")); got != "\nкотёл # café\n" || !strings.HasPrefix(notes[0], "line 2 ") {
 		t.Errorf("mixed encodings: got %q", got)
 	}
 }
@@ -50,7 +50,7 @@ func TestUnreadableFiles(t *testing.T) {
 	for name, want := range map[string]string{
 		"book.xlsx": "book.xlsx: this is a workbook", "binary": "binary:2: control character", "huge": "limit of 128 MiB", "absent": "absent: cannot be read", "": "cannot be read",
 	} {
-		_, err := Read(filepath.Join(dir, name))
+		_, _, err := Read(filepath.Join(dir, name))
 		if _, ok := errors.AsType[*Error](err); !ok || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: got %v, want %q", name, err, want)
 		}
@@ -93,7 +93,7 @@ func FuzzDecode(f *testing.F) {
 		f.Add([]byte(seed))
 	}
 	f.Fuzz(func(t *testing.T, data []byte) {
-		if text, err := Decode(data); err == nil && (!utf8.ValidString(text) || strings.ContainsAny(text, "\r\x00")) {
+		if text, _, err := decode(data); err == nil && (!utf8.ValidString(text) || strings.ContainsAny(text, "\r\x00")) {
 			t.Errorf("%q gives %q", data, text)
 		}
 	})
