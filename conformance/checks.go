@@ -34,7 +34,7 @@ var solverChecks = []check{
 	{1, "the tie-break holds at kinks from bounds", solves(kinksFromBounds)},
 	{1, "the tie-break holds at kinks from constraints and uses", solves(kinksFromConstraints)},
 	{1, "the tie-break holds with a second kink nearer than 1e-4", solves(nearKinks)},
-	{1, "the tie-break holds in QPs", solves(kinksInQPs)},
+	{1, "the tie-break holds in QPs", solves(kinksWithCurvature)},
 	{1, "the tie-break takes the least norm over several resources", solves(tiedResources)},
 	{1, "the tie-break does not depend on what was solved before", forgetsEarlierSolves},
 	{1, "prices lie within the penalty (Lemma IV.3)", pricesAreBounded},

@@ -76,8 +76,8 @@ func nearKinks() []exercise {
 		answer{-delta, 4 + 10*delta, 10}, answer{2 - delta, 0, 1})
 }
 
-// kinksInQPs has [5, 10] at 0, [2, 4] at 1 and [0, 1] at 2.
-func kinksInQPs() []exercise {
+// kinksWithCurvature has [5, 10] at 0, [2, 4] at 1 and [0, 1] at 2.
+func kinksWithCurvature() []exercise {
 	problem := onBox(1, 2, highestOf(plane(-5, 4), plane(-3, 2)))
 	problem.Cost.Quadratic = vector{1}
 	return append(

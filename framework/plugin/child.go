@@ -94,12 +94,20 @@ func (c *child) relay(stdout io.Reader, greeting, output io.Writer) {
 			break
 		}
 		if errors.Is(err, io.EOF) {
-			c.abort(fmt.Errorf("is not a dpd plugin, or failed as it started: it ended (%s) without a handshake", c.cmd.ProcessState))
+			c.abort(earlyEnd(c.cmd.ProcessState))
 			break
 		}
 	}
 	_, _ = io.Copy(output, reader)
 	_, _ = io.Copy(io.Discard, reader) // In case the host's own standard error has closed.
+}
+
+// earlyEnd explains a process that ended before its handshake.
+func earlyEnd(state *os.ProcessState) error {
+	if state != nil && !state.Exited() {
+		return fmt.Errorf("%w (%s) as it started", errCrashed, state)
+	}
+	return fmt.Errorf("is not a dpd plugin, or failed as it started: it ended (%s) without a handshake", state)
 }
 
 func (c *child) Wait(context.Context) error {

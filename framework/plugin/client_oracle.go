@@ -28,6 +28,8 @@ func (c *Client) OpenOracle(spec framework.OracleSpec) (framework.Oracle, error)
 
 type remoteOracle struct {
 	client *Client
+	// place is where in the client's queue its latest call went.
+	place int
 	history
 }
 
@@ -98,15 +100,25 @@ func (r *remoteOracle) now(call oracleCall) error {
 }
 
 func (r *remoteOracle) QueuePropose(focus framework.Focus, accept func([][]float64) error) {
-	r.client.oracleQueue = append(r.client.oracleQueue, r.proposeCall(focus, accept))
+	r.queue(r.proposeCall(focus, accept))
 }
 
 func (r *remoteOracle) QueueEstimate(focus framework.Focus, accept func(framework.Estimate) error) {
-	r.client.oracleQueue = append(r.client.oracleQueue, r.estimateCall(focus, accept))
+	r.queue(r.estimateCall(focus, accept))
 }
 
 func (r *remoteOracle) QueueSave(accept func([]byte) error) {
-	r.client.oracleQueue = append(r.client.oracleQueue, r.saveCall(accept))
+	r.queue(r.saveCall(accept))
+}
+
+// queue replaces any call of this agent that was never flushed, as happens when a run
+// stops between the flushes of two plugins and then saves.
+func (r *remoteOracle) queue(call oracleCall) {
+	queue := r.client.oracleQueue
+	if r.place >= len(queue) || queue[r.place].agent != r {
+		r.place, r.client.oracleQueue = len(queue), append(queue, oracleCall{})
+	}
+	r.client.oracleQueue[r.place] = call
 }
 
 func (r *remoteOracle) Flush(ctx context.Context) error {
@@ -147,7 +159,7 @@ func (c *Client) exchangeOracleCalls(s *session, calls []oracleCall) (int, []ora
 		return sent, calls, err
 	}
 	took := time.Since(began)
-	again, err := acceptAll(calls, func(k int) error {
+	again, err := acceptAll(new(pace), calls, func(k int) error {
 		calls[k].agent.work += took
 		return calls[k].deliver(batch.Calls[starts[k]:starts[k+1]], reply.Results[starts[k]:starts[k+1]])
 	})

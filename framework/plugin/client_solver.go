@@ -27,6 +27,8 @@ type remoteSolver struct {
 	id                   uint32
 	updated              bool
 	variables, resources int
+	// place is where in the client's queue its latest solve went.
+	place int
 	// openIn is the session that knows the agent, and weights are the linear and then
 	// the quadratic ones that it was last sent.
 	openIn  int
@@ -47,6 +49,7 @@ type solverCall struct {
 type solverBuffers struct {
 	batch wire.SolverBatch
 	empty []bool
+	pace  pace
 }
 
 func (r *remoteSolver) Update(problem *framework.LocalProblem) error {
@@ -68,8 +71,13 @@ func (r *remoteSolver) Solve(request *framework.Request, solution *framework.Sol
 	return supervise(context.Background(), r.client, calls, r.client.exchangeSolves)
 }
 
+// QueueSolve replaces any solve of this agent that was never flushed.
 func (r *remoteSolver) QueueSolve(request *framework.Request, solution *framework.Solution, accept func() error) {
-	r.client.solverQueue = append(r.client.solverQueue, solverCall{agent: r, request: request, solution: solution, accept: accept})
+	queue := r.client.solverQueue
+	if r.place >= len(queue) || queue[r.place].agent != r {
+		r.place, r.client.solverQueue = len(queue), append(queue, solverCall{})
+	}
+	r.client.solverQueue[r.place] = solverCall{agent: r, request: request, solution: solution, accept: accept}
 }
 
 func (r *remoteSolver) Flush(ctx context.Context) error {
@@ -113,7 +121,7 @@ func (c *Client) exchangeSolves(s *session, calls []solverCall) (int, []solverCa
 	if err != nil {
 		return sent, calls, err
 	}
-	again, err := acceptAll(calls, func(k int) error { return calls[k].deliver(reply, k, c.solves.empty[k]) })
+	again, err := acceptAll(&c.solves.pace, calls, func(k int) error { return calls[k].deliver(reply, k, c.solves.empty[k]) })
 	return sent, again, err
 }
 

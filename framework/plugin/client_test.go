@@ -3,6 +3,7 @@
 package plugin
 
 import (
+	"errors"
 	"os"
 	"path/filepath"
 	"reflect"
@@ -66,6 +67,18 @@ func TestARefusedStateIsNoFaultAndDoesNoHarm(t *testing.T) {
 	must(t, third.remote[0].Restore(state))
 	third.local = first.local
 	playRounds(t, third, 2)
+}
+
+func TestACallThatWasNeverFlushedGivesWay(t *testing.T) {
+	abandoned := func() error { return errors.New("an abandoned call was made") }
+	oracles := newOracleTwins(t, startRig(t, Config{Kind: Oracle, Attempts: 1}).Client, 3)
+	solvers := newSolverTwins(t, startRig(t, Config{Kind: Solver, Attempts: 1}).Client, 3)
+	for i := range 3 {
+		oracles.remote[i].QueueSave(func([]byte) error { return abandoned() })
+		solvers.remote[i].QueueSolve(nil, nil, abandoned)
+	}
+	playRounds(t, oracles, 2)
+	playRounds(t, solvers, 2)
 }
 
 func TestOnlyChangesTravel(t *testing.T) {

@@ -65,7 +65,7 @@ func misbehave() (spoil string, err error) {
 		return "", nil
 	}
 	due, _ := filepath.Glob(filepath.Join(faultDir, "fault*"))
-	if len(due) == 0 || os.Remove(due[0]) != nil {
+	if claimed := len(due) > 0 && os.Remove(due[0]) == nil; !claimed {
 		return "", nil
 	}
 	fmt.Fprintln(os.Stderr, "last words")

@@ -46,7 +46,7 @@ func (s *servedOracles) answer(batch *wire.OracleBatch, done *progress) (*wire.O
 	}
 	starts = append(starts, len(calls))
 	results := make([]*wire.OracleResult, len(calls))
-	err := onAllCores(len(starts)-1, func(i int) error {
+	err := new(pace).each(len(starts)-1, func(i int) error {
 		agent := s.agents[calls[starts[i]].Agent]
 		for k := starts[i]; k < starts[i+1]; k++ {
 			results[k] = &wire.OracleResult{}

@@ -3,6 +3,7 @@ package plugin
 import (
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/dpd-learn/dpd/framework"
 	"github.com/dpd-learn/dpd/framework/plugin/internal/wire"
@@ -14,6 +15,9 @@ type servedSolvers struct {
 	agents map[uint32]*servedSolver
 	solves []servedSolve
 	reply  wire.SolverReply
+	// laidOut has the agents and goals that solves and reply are laid out for.
+	laidOut wire.SolverBatch
+	pace    pace
 }
 
 type servedSolver struct {
@@ -57,11 +61,18 @@ func (s *servedSolvers) answer(batch *wire.SolverBatch, done *progress) (_ *wire
 		return nil, err
 	}
 	s.reweigh(batch)
-	s.layOut(batch)
-	err = onAllCores(len(s.solves), func(k int) error {
+	previous := len(s.solves)
+	if len(batch.Closed) > 0 || !slices.Equal(batch.Agents, s.laidOut.Agents) || !slices.Equal(batch.Goals, s.laidOut.Goals) {
+		s.layOut(batch)
+	}
+	// New problems make solves slower than the last, and a slow batch may follow a tiny one.
+	s.pace.quick = s.pace.quick && len(batch.Problems) == 0 && len(batch.Agents) <= previous
+	err = s.pace.each(len(s.solves), func(k int) (err error) {
+		defer catchPanic(&err)
 		defer done.note()
 		return during("Solve", s.solve(batch, k))
 	})
+	s.reply.Empty = nil
 	for k := range s.solves {
 		if s.solves[k].empty {
 			s.reply.Empty = append(s.reply.Empty, uint32(k))
@@ -76,7 +87,8 @@ func (s *servedSolvers) update(changes []*wire.Problem, done *progress) error {
 			s.agents[change.Agent] = newServedSolver(len(change.Lower), len(change.Uses))
 		}
 	}
-	return onAllCores(len(changes), func(k int) error {
+	return new(pace).each(len(changes), func(k int) (err error) {
+		defer catchPanic(&err)
 		defer done.note()
 		agent := s.agents[changes[k].Agent]
 		problem, err := agent.received.patch(changes[k])
@@ -115,7 +127,7 @@ func (s *servedSolvers) reweigh(batch *wire.SolverBatch) {
 
 // layOut gives each solve its place in the reply, so that the cores can fill it at once.
 func (s *servedSolvers) layOut(batch *wire.SolverBatch) {
-	s.solves = s.solves[:0]
+	s.solves, s.laidOut.Agents, s.laidOut.Goals = s.solves[:0], batch.Agents, batch.Goals
 	var next servedSolve
 	for k, id := range batch.Agents {
 		next.agent = s.agents[id]
@@ -127,7 +139,7 @@ func (s *servedSolvers) layOut(batch *wire.SolverBatch) {
 		}
 	}
 	r := &s.reply
-	r.Values, r.X, r.Empty = resized(r.Values, len(s.solves)), resized(r.X, next.x), r.Empty[:0]
+	r.Values, r.X = resized(r.Values, len(s.solves)), resized(r.X, next.x)
 	r.Slack, r.Price = resized(r.Slack, next.price), resized(r.Price, next.price)
 }
 

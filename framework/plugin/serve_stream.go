@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"runtime"
 	"runtime/debug"
 	"sync"
 	"sync/atomic"
@@ -13,8 +12,6 @@ import (
 	"google.golang.org/grpc"
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
-
-	"github.com/dpd-learn/dpd/internal/parallel"
 )
 
 // heartbeat is how often a plugin reports progress during a long batch.
@@ -80,14 +77,6 @@ func answerBatches[Batch, Reply any](
 			return err
 		}
 	}
-}
-
-// onAllCores calls work for 0 ≤ i < n, and turns a panic into an error.
-func onAllCores(n int, work func(i int) error) error {
-	return parallel.Each(n, runtime.GOMAXPROCS(0), func(i int) (err error) {
-		defer catchPanic(&err)
-		return work(i)
-	})
 }
 
 // catchPanic, deferred, turns a panic into an error that holds the stack.

@@ -4,18 +4,15 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"runtime"
 	"slices"
 	"strings"
 	"sync"
-
-	"github.com/dpd-learn/dpd/internal/parallel"
 )
 
 // batchBytes is roughly where a batch is cut, far below any limit on a message.
 const batchBytes = 16 << 20
 
-// errCrashed marks a process that died after a good handshake.
+// errCrashed marks a process that was killed, or that ended after a good handshake.
 var errCrashed = errors.New("crashed")
 
 // start runs the first process. Only a crash is worth another attempt: a program that
@@ -92,11 +89,10 @@ func attempt[Call any](ctx context.Context, c *Client, calls []Call, send exchan
 	return sent, again, err
 }
 
-// acceptAll hands out a batch's results on all cores, and returns the calls whose
-// results were nonsense.
-func acceptAll[Call any](calls []Call, accept func(k int) error) (again []Call, err error) {
+// acceptAll hands out a batch's results, and returns the calls whose results were nonsense.
+func acceptAll[Call any](cores *pace, calls []Call, accept func(k int) error) (again []Call, err error) {
 	var mutex sync.Mutex
-	err = parallel.Each(len(calls), runtime.GOMAXPROCS(0), func(k int) error {
+	err = cores.each(len(calls), func(k int) error {
 		err := accept(k)
 		if err != nil {
 			mutex.Lock()

@@ -21,6 +21,8 @@ type oracle struct {
 // state is all that Save must keep.
 type state struct {
 	Samples []framework.Sample
+	// Spread is how far costs differ from the first.
+	Spread float64
 	// Group is where the latest group starts in Samples.
 	Group  int
 	Planes []framework.Plane
@@ -96,28 +98,35 @@ func (o *oracle) learn(sample framework.Sample) {
 		o.Group = len(o.Samples) // The last group was cut short.
 	}
 	o.Samples = append(o.Samples, sample)
-	for k := range o.Planes {
-		lower(&o.Planes[k], sample)
-	}
+	o.Spread = max(o.Spread, math.Abs(sample.Cost-o.Samples[0].Cost))
+	o.Planes = o.below(o.Planes, sample)
 	if group := o.Samples[o.Group:]; len(group) == o.groupSize() {
-		plane := o.set.fit(group)
-		lower(&plane, o.Samples...)
-		o.Planes, o.Group = append(o.Planes, plane), len(o.Samples)
+		o.Planes = append(o.Planes, o.below([]framework.Plane{o.set.fit(group)}, o.Samples...)...)
+		o.Group = len(o.Samples)
 	}
 }
 
-// lower mends a plane that noise or a kink has tilted, so that no sample lies below it.
-func lower(plane *framework.Plane, samples ...framework.Sample) {
-	for _, sample := range samples {
-		plane.Offset -= max(0, plane.At(sample.X)-sample.Cost)
+// below lowers each plane until no sample lies under it. One that is too high for finite
+// differences to explain was fitted across a kink, and is dropped.
+func (o *oracle) below(planes []framework.Plane, samples ...framework.Sample) []framework.Plane {
+	kept := planes[:0]
+	for _, plane := range planes {
+		excess := 0.0
+		for _, sample := range samples {
+			excess = max(excess, plane.At(sample.X)-sample.Cost)
+		}
+		if excess <= 100*o.radius*o.Spread {
+			kept = append(kept, framework.Plane{Slope: plane.Slope, Offset: plane.Offset - excess})
+		}
 	}
+	return kept
 }
 
 func (o *oracle) model() framework.Model {
 	if len(o.Planes) == 0 {
 		return framework.Model{}
 	}
-	// A copy, since results are the host's and offsets change later.
+	// A copy, since results are the host's.
 	return framework.Model{Terms: [][]framework.Plane{slices.Clone(o.Planes)}}
 }
 
