@@ -162,7 +162,8 @@ func (c *trial) checkDuality(solver framework.LocalSolver, solution *framework.S
 	if err != nil {
 		return fmt.Errorf("at the price: %w", err)
 	}
-	bound, size := priced.Value, 0.0
+	// A stiff penalty turns the last digit of a use into a visible error in the price.
+	bound, size := priced.Value, 1e-6*floats.Sum(c.quadratic)*c.units.cost
 	for r, price := range solution.Price {
 		bound -= price * c.request.Allocation[r]
 		size += math.Abs(price) * (math.Abs(c.request.Allocation[r]) + c.units.resource[r])

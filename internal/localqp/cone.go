@@ -77,7 +77,8 @@ func (c *Cone) findOpen(p *Program, at *qp.Point, request *framework.Request) bo
 	if c.unit < 1e-14 {
 		return false
 	}
-	c.unit = qp.PowerOfTwo(c.unit)
+	// The gradient is rounded in proportion to the largest force in it, open or not.
+	c.unit = qp.PowerOfTwo(max(c.unit, qp.Largest(at.Dual[p.form.columns:])))
 	return true
 }
 

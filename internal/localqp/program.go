@@ -74,7 +74,8 @@ func (f *Form) Check(request *framework.Request, solution *framework.Solution) e
 
 func (p *Program) adopt(f *Form) {
 	p.form, p.revision = f, f.revision
-	p.tags, p.oldTags = append(p.oldTags[:0], f.tags...), p.tags
+	p.tags, p.oldTags = p.oldTags, p.tags
+	p.tags = append(p.tags[:0], f.tags...)
 	p.Rows, p.Leeway = f.rows, f.leeway
 	p.RowLower, p.RowUpper = append(p.RowLower[:0], f.rowLower...), append(p.RowUpper[:0], f.rowUpper...)
 	p.Linear, p.Lower, p.Upper = qp.Zeros(p.Linear, f.columns), qp.Zeros(p.Lower, f.columns), qp.Zeros(p.Upper, f.columns)
@@ -97,11 +98,12 @@ func (p *Program) adopt(f *Form) {
 func (p *Program) unitFor(request *framework.Request) float64 {
 	most, least := 0.0, math.Inf(1)
 	for s := range p.form.resources {
-		unit, size := p.form.resources[s].unit, 0.0
+		r, size := &p.form.resources[s], 0.0
 		if request.Goal == framework.MeetAllocation {
-			size = (request.Linear[s] + request.Quadratic[s]*unit) * unit
+			size = (request.Linear[s] + request.Quadratic[s]*r.unit) * r.unit
+			most = max(most, request.Quadratic[s]*math.Abs(r.excess(request.Allocation[s]))*r.unit*r.unit)
 		} else {
-			size = math.Abs(request.Price[s]) * unit
+			size = math.Abs(request.Price[s]) * r.unit
 		}
 		if size > 0 {
 			most, least = max(most, size), min(least, size)
@@ -169,17 +171,29 @@ func (r *resource) columns() (from, to int) {
 	return r.column, r.column + 1
 }
 
+// nearby returns the scaled allocation, pulled to within 1 of the use's range.
+func (r *resource) nearby(allocation float64) float64 {
+	return min(max((allocation-r.floor)/r.unit, -1), r.span+1)
+}
+
+// excess returns the scaled slack that nearby leaves out.
+func (r *resource) excess(allocation float64) float64 {
+	if r.unit == 0 {
+		return 0
+	}
+	excess := r.nearby(allocation) - (allocation-r.floor)/r.unit
+	if r.equality {
+		return excess
+	}
+	return max(0, excess)
+}
+
 // setAllocation poses g ≤ allocation + ρ. An allocation far outside the use's range is
 // pulled in, and the difference charged as slack beforehand, so that all columns stay small.
 func (p *Program) setAllocation(r *resource, allocation, linear float64) {
-	level := (allocation - r.floor) / r.unit
-	near := min(max(level, -1), r.span+1)
-	excess := near - level
-	if !r.equality {
-		excess = max(0, excess)
-	}
+	excess := r.excess(allocation)
 	p.excess[r.index] = excess
-	p.setLevel(r, near)
+	p.setLevel(r, r.nearby(allocation))
 
 	c, widest := r.column, r.span+3
 	slope, pull := linear*r.unit/p.unit, excess*p.curvatures[r.index]/p.unit

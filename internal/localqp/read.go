@@ -66,21 +66,23 @@ func (p *Program) slackAndPrice(r *resource, at *qp.Point, allocation float64, p
 	if r.unit == 0 {
 		return penalty.OfConstant(r.floor, r.magnitude, allocation)
 	}
-	slack = at.Level[r.column]
-	if penalty.Linear > 0 || !r.equality {
-		slack = max(0, slack)
+	if slack = at.Level[r.column]; r.equality {
+		slack -= at.Level[r.column+1]
+	} else {
+		// A penalty too slight for the solver's tolerance may leave slack that x does not need.
+		slack = max(0, slack-p.room(r, at))
 	}
-	if r.equality {
-		slack -= max(0, at.Level[r.column+1])
+	slack += p.excess[r.index]
+	clearlySlack := math.Abs(slack) > p.form.blur
+	// The multiplier of such a penalty is no better, while a stiff one magnifies the slack's error.
+	if clearlySlack && p.curvatures[r.index] <= p.unit {
+		return slack * r.unit, penalty.Slope(slack * r.unit)
 	}
 	price = penalty.clip(p.multiplier(r, at.Dual) * p.unit / r.unit)
-	if price == 0 && !r.equality {
-		// A penalty too slight for the solver's tolerance may leave slack that x does not need.
-		if slack -= p.room(r, at); slack < p.form.blur {
-			slack = 0
-		}
+	if !clearlySlack && (price == 0 || math.Abs(price) < penalty.Linear || penalty.Quadratic == 0) {
+		slack = 0
 	}
-	return (slack + p.excess[r.index]) * r.unit, price
+	return slack * r.unit, price
 }
 
 // room returns how far the slack column of r could fall before a row stops it.
@@ -90,7 +92,7 @@ func (p *Program) room(r *resource, at *qp.Point) float64 {
 	for i := from; i < to; i++ {
 		room = min(room, (p.RowUpper[i]-at.Level[p.form.columns+i])/p.form.weights[i])
 	}
-	return room
+	return max(0, room)
 }
 
 // multiplier returns the scaled price of r, from the multipliers of p's constraints.

@@ -122,7 +122,7 @@ func (k *Kernel) pushStep(c int, side Side) float64 {
 	k.addNormal(normal, float64(side), c)
 	k.balance(k.dualStep, k.gradient(p, normal))
 	// balance leaves the rows' multipliers in packed, followed by Zᵀnormal.
-	if rank := len(k.rows); largest(f.packed[rank:]) <= 1e-13*max(1, largest(f.packed[:rank])) {
+	if rank := len(k.rows); Largest(f.packed[rank:]) <= 1e-13*max(1, Largest(f.packed[:rank])) {
 		return 0
 	}
 	k.descend(p, normal)

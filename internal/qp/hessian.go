@@ -70,6 +70,6 @@ func (h *hessian) noise(x []float64) float64 {
 	for _, j := range h.curved {
 		sum += h.entries[j*h.n+j] * x[j] * x[j]
 	}
-	size := largest(x)
+	size := Largest(x)
 	return 1e-14*sum + 1e-28*h.peak*size*size
 }

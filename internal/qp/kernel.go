@@ -46,7 +46,9 @@ type Kernel struct {
 	cold, factored bool
 	iterations     int
 	tolerance      float64
-	random         rand.PCG
+	// primalPivot is the pivot tolerance of the primal phase.
+	primalPivot float64
+	random      rand.PCG
 }
 
 // Load starts on p, which the kernel keeps and reads at each Solve. It must be called
@@ -100,6 +102,8 @@ func (k *Kernel) attempt() (err error) {
 		if err = k.dualPhase(); err == nil {
 			moved, err = k.primalPhase()
 		}
+		// If a slow constraint was overrun, the dual phase restores it. Do not overrun it again.
+		k.primalPivot = vettedPivot
 	}
 	if err == nil && !finite(k.Level[:k.n]) {
 		err = errors.New("the active-set method overflowed")
@@ -128,7 +132,7 @@ func (k *Kernel) crash() {
 
 // begin fits the working set to the problem's present costs and limits.
 func (k *Kernel) begin() {
-	k.iterations, k.tolerance = 0, tightTolerance
+	k.iterations, k.tolerance, k.primalPivot = 0, tightTolerance, pivotTolerance
 	k.unshift()
 	if k.gave {
 		clear(k.give)

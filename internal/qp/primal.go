@@ -80,7 +80,7 @@ func (k *Kernel) slopeNoise(p []float64) float64 {
 	for j, v := range p {
 		size += math.Abs(v) * (math.Abs(k.cost[j]) + k.hessian.diagonal(j)*math.Abs(k.Level[j]))
 	}
-	return k.tolerance / 4 * (size + largest(p))
+	return k.tolerance / 4 * (size + Largest(p))
 }
 
 // leave releases constraint c and follows step for as long as the objective falls.
@@ -103,7 +103,7 @@ func (k *Kernel) leave(c int, slope float64) error {
 func (k *Kernel) primalRatio(longest float64) (blocker int, length float64) {
 	p := k.step[:k.n]
 	multiply(k.step[k.n:], k.problem.Rows, p)
-	reach, smallest := longest, pivotTolerance*largest(p)
+	reach, smallest := longest, k.primalPivot*Largest(p)
 	for c, rate := range k.step {
 		if rate = math.Abs(rate); rate > smallest && k.Sides[c] == Free {
 			if room := k.primalRoom(c) + k.tolerance/2; room < reach*rate {

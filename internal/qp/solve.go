@@ -83,7 +83,7 @@ func (w *workspace) reach(p *Problem) (reach float64, curved bool) {
 		distances.Add(width)
 	}
 	for i := range m {
-		if size := largest(p.Row(i)); size > 0 {
+		if size := Largest(p.Row(i)); size > 0 {
 			level := dot(p.Row(i), w.origin)
 			below, above := (p.RowLower[i]-level)/size, (level-p.RowUpper[i])/size
 			reach = max(reach, below, above)
@@ -96,7 +96,7 @@ func (w *workspace) reach(p *Problem) (reach float64, curved bool) {
 	if curved {
 		floor /= 1024
 	}
-	reach = max(reach, floor, largest(w.origin)/1024)
+	reach = max(reach, floor, Largest(w.origin)/1024)
 	if reach == 0 {
 		return 1, false
 	}
@@ -117,7 +117,7 @@ func (w *workspace) scaleObjective(p *Problem) {
 			s.Hessian[j*n+l] = h * unit * w.unit[l]
 		}
 	}
-	w.costUnit = PowerOfTwo(max(largest(s.Linear), largest(s.Hessian), 1e-300))
+	w.costUnit = PowerOfTwo(max(Largest(s.Linear), Largest(s.Hessian), 1e-300))
 	divide(s.Linear, w.costUnit)
 	divide(s.Hessian, w.costUnit)
 }
@@ -132,7 +132,7 @@ func (w *workspace) scaleRows(p *Problem) error {
 			level += a * w.origin[j]
 			size += math.Abs(a * w.origin[j])
 		}
-		lower, upper, unit := p.RowLower[i]-level, p.RowUpper[i]-level, largest(row)
+		lower, upper, unit := p.RowLower[i]-level, p.RowUpper[i]-level, Largest(row)
 		if unit == 0 {
 			if max(lower, -upper) > looseTolerance*size {
 				return ErrInfeasible

@@ -144,11 +144,11 @@ func checkOptimal(p *Problem, x, best []float64, strain float64) error {
 	levels := append(slices.Clone(x), make([]float64, m)...)
 	multiply(levels[n:], p.Rows, x)
 	for c, level := range levels {
-		if lower, upper := p.Limits(c); max(lower-level, level-upper) > 1e-9*(1+largest(x)) {
+		if lower, upper := p.Limits(c); max(lower-level, level-upper) > 1e-9*(1+Largest(x)) {
 			return fmt.Errorf("constraint %d is %g, outside [%g, %g]", c, level, lower, upper)
 		}
 	}
-	if got, want := p.value(x), p.value(best); !(math.Abs(got-want) <= (1e-9*(1+largest(p.Linear))+1e-13*strain)*(1+largest(x))) {
+	if got, want := p.value(x), p.value(best); !(math.Abs(got-want) <= (1e-9*(1+Largest(p.Linear))+1e-13*strain)*(1+Largest(x))) {
 		return fmt.Errorf("value %.15g, want %.15g", got, want)
 	}
 	return nil
@@ -165,7 +165,7 @@ func TestPlantedOptimaInAnyUnits(t *testing.T) {
 		if err == nil {
 			strain := 0.0
 			for i, multiplier := range got.RowDual {
-				strain += math.Abs(multiplier) * largest(q.Row(i)) * unit / cost
+				strain += math.Abs(multiplier) * Largest(q.Row(i)) * unit / cost
 			}
 			floats.Scale(1/unit, got.X)
 			err = checkOptimal(p, got.X, best, strain)
@@ -206,7 +206,7 @@ func TestAnyWorkingSetIsAValidStart(t *testing.T) {
 		kernel.Load(p, sides, nil)
 		err := kernel.Solve()
 		if err == nil {
-			err = checkOptimal(p, kernel.Level[:n], best, largest(kernel.Dual))
+			err = checkOptimal(p, kernel.Level[:n], best, Largest(kernel.Dual))
 		}
 		if err != nil {
 			t.Errorf("seed %d: %v", seed, err)

@@ -86,7 +86,7 @@ func (k *Kernel) settle() {
 		k.reach(x)
 		k.descend(x, k.cost)
 		addScaled(before, -1, x)
-		if largest(before) <= 0.25 {
+		if Largest(before) <= 0.25 {
 			break
 		}
 	}

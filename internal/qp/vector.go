@@ -56,7 +56,8 @@ func multiply(y, a, x []float64) {
 	}
 }
 
-func largest(x []float64) float64 {
+// Largest returns the largest absolute value in x, or 0.
+func Largest(x []float64) float64 {
 	top := 0.0
 	for _, v := range x {
 		if v = math.Abs(v); v > top {

@@ -8,8 +8,6 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/dpd-learn/dpd/internal/qp"
 )
 
@@ -90,7 +88,7 @@ func (m *model) loadLP(p *qp.Problem, firstMoving int, t *tangents, near *qp.Poi
 func (m *model) setCostZoom() {
 	force := m.tangents.force()
 	if m.how.rescale {
-		force = max(force, floats.Norm(m.problem.Linear, math.Inf(1)))
+		force = max(force, qp.Largest(m.problem.Linear))
 	}
 	m.costZoom = min(m.how.zoom, m.how.zoom*(1<<14)/qp.PowerOfTwo(max(1, force)))
 }
