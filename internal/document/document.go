@@ -14,15 +14,6 @@ import (
 	"github.com/dpd-learn/dpd/internal/textfile"
 )
 
-// Limits on a document.
-const (
-	MaxNesting = 32
-	// MaxEntries counts the entries of all lists and mappings, as written.
-	MaxEntries = 4_000_000
-	// MaxExpanded is the size, in bytes, once every alias is replaced by what it names.
-	MaxExpanded = 2 * textfile.MaxSize
-)
-
 // Kind is the kind of a Node.
 type Kind uint8
 
@@ -60,8 +51,8 @@ func Read(path string) (root *Node, notes []string, err error) {
 // Parse reads JSON, or else YAML, which also covers JSON with trailing commas or #
 // comments. If it is neither, meantAsJSON chooses whose fault is reported.
 func Parse(text string, meantAsJSON bool) (*Node, error) {
-	if entries(text) > MaxEntries {
-		return nil, textfile.Errorf(0, "the file has more than the limit of %d entries in its lists and mappings", MaxEntries)
+	if err := checkCounts(text); err != nil {
+		return nil, err
 	}
 	if meantAsJSON && strings.Contains(text, "//") {
 		text = commentLine.ReplaceAllString(text, "")
@@ -90,20 +81,6 @@ var commentLine = regexp.MustCompile(`(?m)^[ \t]*//.*`)
 type validJSON struct{}
 
 func (*validJSON) UnmarshalJSON([]byte) error { return nil }
-
-// entries counts the marks that start an entry, so that a huge document is refused
-// before a tree is built of it. Marks within text count too.
-func entries(text string) int {
-	count := strings.Count(text, ",") + strings.Count(text, "[") + strings.Count(text, "{")
-	for line := range strings.Lines(text) {
-		rest := strings.TrimLeft(line, " \t-?")
-		count += strings.Count(line[:len(line)-len(rest)], "-") + strings.Count(line[:len(line)-len(rest)], "?")
-		if strings.Contains(rest, ":") {
-			count++
-		}
-	}
-	return count
-}
 
 // IsNull reports whether n is absent, empty or an explicit null.
 func (n *Node) IsNull() bool {
@@ -152,8 +129,4 @@ func (n *Node) Add(key string, value *Node) {
 // Errorf returns a *textfile.Error at the node's line.
 func (n *Node) Errorf(format string, args ...any) error {
 	return textfile.Errorf(int(n.Line), format, args...)
-}
-
-func tooDeep(line int) error {
-	return textfile.Errorf(line, "lists and mappings are nested more than the limit of %d deep", MaxNesting)
 }

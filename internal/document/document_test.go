@@ -79,6 +79,7 @@ func TestFaults(t *testing.T) {
 		{"{\"a\": 1\n \"b\": 2}", "line 2: not valid JSON"},
 		{"{\n/* note */\n\"a\": 1}", "line 2: not valid JSON"},
 		{"```yaml\na: 1\n```", "Markdown"},
+		{"a:\n" + strings.Repeat("  b:\n    c: 1\n", MaxKeys+1), "line 1000002: there are more than the limit"},
 		{laughs(), "aliases expand"},
 		{"a: " + strings.Repeat("[", 1e6), "nested"},
 		{strings.Repeat("- ", 1e6), "nested"},

@@ -101,8 +101,8 @@ func smoothFormula(depth int) *rapid.Generator[string] {
 		}
 		text := rapid.SampledFrom(forms).Draw(t, "form")
 		for _, hole := range []string{"A", "B"} {
-			if strings.Contains(text, hole) {
-				text = strings.Replace(text, hole, "("+smoothFormula(depth-1).Draw(t, hole)+")", 1)
+			if before, after, found := strings.Cut(text, hole); found {
+				text = before + "(" + smoothFormula(depth-1).Draw(t, hole) + ")" + after
 			}
 		}
 		return text

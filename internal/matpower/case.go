@@ -45,8 +45,7 @@ type powerCase struct {
 	// prefix is "mpc." before a table's name, or empty in a version 1 case.
 	prefix string
 	tables map[string]*table
-	// depth counts the if, for and other blocks that are open.
-	depth int
+	flow   flow
 }
 
 var (
@@ -59,7 +58,7 @@ var (
 // readCase runs no code. It takes the tables that are written out, and refuses the case
 // if any statement could change what it needs of them.
 func readCase(statements []statement) (*powerCase, error) {
-	c := &powerCase{tables: map[string]*table{}}
+	c := &powerCase{tables: map[string]*table{}, flow: flow{off: map[string]bool{"0": true, "false": true}}}
 	if slices.ContainsFunc(statements, func(s statement) bool { return strings.HasPrefix(s.text, "mpc.") }) {
 		c.prefix = "mpc."
 	}
@@ -72,19 +71,15 @@ func readCase(statements []statement) (*powerCase, error) {
 		}
 	}
 	for _, s := range statements {
-		switch word := firstWord.FindString(s.text); word {
-		case "function", "return":
-			if word == "function" || c.depth == 0 {
-				return c, nil
-			}
-		case "if", "for", "parfor", "while", "switch", "try":
-			c.depth++
-		case "end", "endif", "endfor", "endwhile", "endswitch", "end_try_catch":
-			c.depth = max(0, c.depth-1)
-		case "eval", "evalc", "load", "run":
-			if s.equals == 0 && len(c.tables) > 0 {
-				return nil, changes(s, "the case")
-			}
+		word := firstWord.FindString(s.text)
+		if word == "function" || word == "return" && c.flow.depth == 0 {
+			break
+		}
+		if !c.flow.mayRun(word, s) {
+			continue
+		}
+		if slices.Contains([]string{"eval", "evalc", "load", "run"}, word) && s.equals == 0 && len(c.tables) > 0 {
+			return nil, changes(s, "the case")
 		}
 		if err := c.assign(s); err != nil {
 			return nil, err
@@ -139,7 +134,7 @@ func (c *powerCase) assignTo(s statement, left string, first bool) error {
 			return changes(s, touched+c.prefix+name)
 		}
 		return nil
-	case c.tables[name] != nil || index != "" || c.depth > 0 || !first || parts[0] != left:
+	case c.tables[name] != nil || index != "" || c.flow.depth > 0 || !first || parts[0] != left:
 		return changes(s, c.prefix+name)
 	}
 	var err error

@@ -73,6 +73,7 @@ func TestSyntax(t *testing.T) {
 		"a script":       edited(t, "function mpc = village", "mpc = struct();"),
 		"version 1":      edited(t, "function mpc", "function [baseMVA, bus, gen, branch, areas, gencost]", "mpc.", ""),
 		"reactive costs": edited(t, "505;\n", "505;\n"+strings.Repeat("2 0 0 1 9 0 0 0 0 0;\n", 3)),
+		"switched off":   village + "fixed = 0;\nif fixed\n for k = 1:3, mpc.gen(k, PMIN) = 1; end\n mpc.gen(1, PMAX) = 1;\nend",
 		"harmless code": village + `[PQ, PV, REF, NONE, BUS_I, BUS_TYPE, PD, QD] = idx_bus;
 			Vbase = mpc.bus(1, BASE_KV)' * 1e3; x(mpc.gen(1, 9)) = 2;
 			mpc.branch(:, [BR_R BR_X]) = mpc.branch(:, [BR_R BR_X]) / Vbase;
@@ -118,6 +119,9 @@ func TestRefusals(t *testing.T) {
 		{village + "mpc.gen(:, column) = 1;", "changes data in mpc.gen"},
 		{village + "mpc.gen(2, :) = [];", "changes mpc.gen"},
 		{village + "mpc.bus(:, 2) = [];", "changes mpc.bus"},
+		{village + "fixed = 0; fixed = 1; if fixed, mpc.gen(1, PMAX) = 1; end", "column PMAX"},
+		{village + "if 0, x = 1; else, mpc.gen(1, PMAX) = 1; end", "column PMAX"},
+		{village + "if 0, x = 1; end, mpc.gen(1, PMAX) = 1;", "column PMAX"},
 		{village + "mpc.bus(5) = 1;", "changes data in mpc.bus"},
 		{village + "mpc.gencost(:, 5) *= 2;", "column COST"},
 		{village + "mpc.gen = [mpc.gen; 1];", "changes mpc.gen"},

@@ -1,9 +1,11 @@
 package spec
 
+import "github.com/dpd-learn/dpd/internal/document"
+
 // Limits on the counts in a file. Those on size and nesting are with the code that reads
 // the text, the document and the formulas.
 const (
-	maxAgents      = 500_000
+	maxAgents      = document.MaxKeys
 	maxResources   = 10_000
 	maxVariables   = 1000   // of one agent
 	maxConstraints = 10_000 // of one agent, each comparison of a chain counted

@@ -65,7 +65,7 @@ func TestErrorsAreSafeOnATerminal(t *testing.T) {
 }
 
 func TestNumber(t *testing.T) {
-	for text, want := range map[string]float64{"1e1": 10, " −2.5 ": -2.5, "+.5": 0.5, "1.5D+02": 150, "010": 10} {
+	for text, want := range map[string]float64{"1e1": 10, "−2.5\u00a0": -2.5, "+.5": 0.5, "1.5D+02": 150, "010": 10} {
 		if got, ok := Number(text); !ok || got != want {
 			t.Errorf("%q: got %v, %v", text, got, ok)
 		}
