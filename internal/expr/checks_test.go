@@ -103,6 +103,7 @@ func TestConvex(t *testing.T) {
 			[]string{"(x + y)^2", "x^2 + x*y + y^2", "x^2/y", "-sqrt(x*y)", "log(exp(x) + exp(y))", "sqrt(x^2 + y^2)", "(0.1*x + 0.7*y)^2", "-x^0.3*y^0.7"},
 			[]string{"x*y", "x^2 + 2.0001*x*y + y^2", "1e12*x^2 - 1e-6*y^2", "x^2*y", "exp(5*x) + log(y)", "-x^0.5*y^0.51", "min(x, y)", "-max(0, x + y - 4.99)"},
 		},
+		{box(t, "x y", 0, 2, -1, 3), nil, []string{"(y - x + 1 + (y + 0.3)^3)^2"}},
 		{box(t, "x q", -1, 1, 2, 2), []string{"x*q - q^2", "q*x^2", "exp(x)*q"}, []string{"(1 - q)*x^2"}},
 		{
 			polytope(t, "x y z", []float64{0, 1, 0, 1, 0, 1}, equality(1, 1, 1, 0)),

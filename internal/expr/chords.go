@@ -24,7 +24,7 @@ func (d *Domain) bend(n *node, variables []int) *chord {
 		return chord{from, to}.bend(t, stations(200, 12, 0, 1, zero))
 	}
 	corners, scattered := d.samples()
-	ends := slices.Concat(d.spans(n), corners, scattered)
+	ends := slices.Concat(d.spans(n), corners, scattered[:len(corners)])
 	for i, corner := range corners {
 		ends = append(ends, corner, corners[(i+2)%len(corners)]) // along the set's faces
 	}
@@ -116,7 +116,7 @@ func (d *Domain) bendByCurvature(t tape, axes [][]float64) *chord {
 		return nil
 	}
 	corners, scattered := d.samples()
-	points := slices.Clone(scattered[:each])
+	points := slices.Clone(scattered[:max(each, 2*len(scattered)/len(axes))]) // more where they are cheap
 	for _, corner := range corners[:each] {
 		points = append(points, between(d.inside, corner, 0.95))
 	}

@@ -59,7 +59,7 @@ func (d *Domain) ends(direction []float64) (least, greatest []float64) {
 
 // samples returns opposite corners in pairs, and points scattered over the set.
 func (d *Domain) samples() (corners, scattered [][]float64) {
-	const pairs, points = 8, 16
+	const pairs, points = 8, 48
 	if d.corners != nil {
 		return d.corners, d.scattered
 	}
