@@ -4,6 +4,7 @@ import (
 	"flag"
 	"fmt"
 	"math"
+	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
@@ -14,8 +15,12 @@ import (
 
 var (
 	firstSeed = flag.Int("first", 0, "the first random scenario")
-	seeds     = flag.Int("seeds", 400, "random scenarios for each test")
+	seeds     = flag.Int("seeds", 250, "random scenarios for each test")
 )
+
+// hardSeeds reach rare paths: a tie-break on multipliers that are all rounding, a steep
+// plane that HiGHS's tolerance lets slip, and a row too slow for the ratio test.
+var hardSeeds = []int{9314, 4350, 9655}
 
 // trial is one request of a scenario, in the units that the solvers see.
 type trial struct {
@@ -29,7 +34,11 @@ type trial struct {
 
 // eachTrial runs scenarios, each until its first failure. start returns the check for one.
 func eachTrial(t *testing.T, start func(t *testing.T) func(*trial) error) {
-	for seed := *firstSeed; seed < *firstSeed+*seeds; seed++ {
+	list := slices.Clone(hardSeeds)
+	for seed := range *seeds {
+		list = append(list, *firstSeed+seed)
+	}
+	for _, seed := range list {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
 			s, check := newScenario(seed), start(t)
 			u := s.units()

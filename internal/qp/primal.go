@@ -135,7 +135,7 @@ func (k *Kernel) primalRoom(c int) float64 {
 }
 
 // advancePrimal takes a step that ends with blocker, if any, joining the working set. A
-// blocker that was already a little past its limit is held there: putting it back could
+// blocker that rounding has left past its limit is held there: putting it back could
 // throw the point far along a direction in which the set is nearly singular.
 func (k *Kernel) advancePrimal(length float64, blocker int) {
 	addScaled(k.Level, length, k.step)
@@ -146,8 +146,9 @@ func (k *Kernel) advancePrimal(length float64, blocker int) {
 	if k.step[blocker] < 0 {
 		side = AtLower
 	}
-	if length > 0 {
-		k.Level[blocker] = k.limit(blocker, side)
+	target := k.limit(blocker, side)
+	if length == 0 && math.Abs(k.Level[blocker]-target) <= k.allowance(blocker) {
+		target = k.Level[blocker]
 	}
-	k.hold(blocker, side, k.Level[blocker])
+	k.hold(blocker, side, target)
 }
