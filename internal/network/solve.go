@@ -103,7 +103,7 @@ func (s *session) conclude(ctx context.Context, err error) (*framework.Result, e
 		return nil, ctx.Err()
 	case ctx.Err() != nil:
 		s.latest.Status, s.latest.Message = framework.Interrupted, "interrupted; the other agents wait for this one until their --peer-timeout"
-		return s.latest, nil
+		return s.latest, nil //nolint:nilerr // An interruption is a status, as in framework.Run.
 	case v != nil && s.answer != nil && s.node.alone():
 		s.node.delivered = s.file
 		s.answer.Warnings = append(s.answer.Warnings, "no other agent is running: this is the answer that all had reached when this agent was stopped")
