@@ -1,12 +1,33 @@
-# The HiGHS solver is built only where there is a C compiler.
-VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo dev)
-LDFLAGS := -X github.com/dpd-learn/dpd/internal/version.stamp=$(VERSION)
+STAMP   ?= $(shell git rev-parse --short HEAD 2>/dev/null)
+FLAGS   := -trimpath -ldflags '-X github.com/dpd-learn/dpd/internal/version.stamp=$(STAMP)'
 PURE_GO := ./cmd/dpd ./plugins/oracle-maxaffine ./plugins/oracle-gp ./plugins/solver-gonum
+ARCHIVE := dpd-$(shell go env GOOS)-$(shell go env GOARCH)
 
-.PHONY: build test
+.PHONY: build demo test bench dist clean
+
+# Without a C compiler Go turns cgo off, and solver-highs then only says why it is missing.
 build:
-	CGO_ENABLED=0 go build -ldflags '$(LDFLAGS)' -o bin/ $(PURE_GO)
-	go build -ldflags '$(LDFLAGS)' -o bin/ ./plugins/solver-highs
+	CGO_ENABLED=0 go build $(FLAGS) -o bin/ $(PURE_GO)
+	go build $(FLAGS) -o bin/ ./plugins/solver-highs
+
+demo: build
+	bin/dpd run
+	bin/dpd run examples/heating/problem.yaml
 
 test:
 	go test ./...
+
+bench: build
+	go run ./bench/solvers
+	go run ./bench/speed
+	go test ./internal/network -run '^$$' -bench ThirtyAgents -benchtime 3x
+
+dist: build
+	rm -rf dist/$(ARCHIVE)
+	mkdir -p dist/$(ARCHIVE)
+	cp -R bin/dpd* bin/oracle-* bin/solver-* README.md docs examples dist/$(ARCHIVE)
+	tar -czf dist/$(ARCHIVE).tar.gz -C dist $(ARCHIVE)
+	rm -rf dist/$(ARCHIVE)
+
+clean:
+	rm -rf bin dist

@@ -37,7 +37,7 @@ func (g *group) runProximal() error {
 		}
 		target := g.finalTarget()
 		if reason == "" {
-			target = g.interimTarget()
+			target = g.interimTarget(step == 0)
 		}
 		if err := g.settle(rule, target); err != nil {
 			return err
@@ -91,13 +91,16 @@ func (g *group) reservedRounds() int {
 }
 
 // interimTarget is loose while the estimates are poor, and tight once the run might stop.
-func (g *group) interimTarget() target {
+func (g *group) interimTarget(first bool) target {
 	t := g.finalTarget()
 	t.final, t.gap, t.violation = false, max(t.gap, 1e-11), max(t.violation, 1e-11)
 	if g.options.Tolerance == NeverStop {
 		t.gap, t.violation = 1e-9, 1e-9
 	}
-	t.allowance = min(0.02*g.outlook.error, 1e-5*g.costSpread)
+	// A resumed run trades afresh, and a loose answer would pull its oracles off course.
+	if resumed := first && finite(g.outlook.error); !resumed {
+		t.allowance = min(0.02*g.outlook.error, 1e-5*g.costSpread)
+	}
 	t.violation = max(t.violation, t.allowance/cmp.Or(g.costSpread, 1))
 	spare := g.roundsLeft() - g.reservedRounds()
 	t.rounds = min(spare, max(spare/16, 2*readEvery))

@@ -97,7 +97,7 @@ func (l *Learner) planCut(iterate []float64, focus framework.Focus, rng *rand.Ra
 		l.steer(floats.SubTo(make([]float64, l.dim), iterate, k.ProbedFor), focus.Tolerance)
 	}
 	jitter := max(k.Jitter, 4*l.differenceStep()) * math.Exp2(2*rng.Float64())
-	k.ProbedFor, k.Probe = iterate, l.avoidFailures(l.inward(iterate, jitter, rng))
+	k.ProbedFor, k.Probe = iterate, l.avoidFailures(l.inward(iterate, jitter, rng), rng)
 	if l.differenceStep() > 1e-6 {
 		// Long steps need room on one side of every kink, so probe on all sides.
 		floats.AddScaled(k.Probe, jitter, direction(l.dim, rng))

@@ -65,12 +65,13 @@ type state struct {
 	Version int
 	Method  string
 
-	Sites   []Site
-	Planes  []Plane // one for each site
-	Dropped [][]float64
-	Samples int // told and used, repeats included
-	Digits  digits
-	Level   float64 // the cost last seen near the iterate
+	Sites         []Site
+	Planes        []Plane // one for each site
+	Dropped       [][]float64
+	DroppedInARow int
+	Samples       int // told and used, repeats included
+	Digits        digits
+	Level         float64 // the cost last seen near the iterate
 	// Roughness is noise that was not declared but showed in finite differences.
 	Roughness float64
 
@@ -125,10 +126,10 @@ func (l *Learner) Tell(samples []framework.Sample) error {
 		}
 		u := l.chart.Local(sample.X)
 		if sample.Failed {
-			l.Dropped, l.Queue = append(l.Dropped, u), nil
+			l.Dropped, l.DroppedInARow, l.Queue = append(l.Dropped, u), l.DroppedInARow+1, nil
 			continue
 		}
-		l.Samples++
+		l.Samples, l.DroppedInARow = l.Samples+1, 0
 		l.Digits.add(sample.Cost)
 		if !l.Predictor.defined() {
 			l.Level = l.Digits.magnitude()

@@ -49,7 +49,7 @@ func (l *Learner) plan(focus framework.Focus) [][]float64 {
 	// A learner with nothing more to find out here has only the rest of X to look at.
 	idle := len(points) == 0 && (focus.Tolerance == 0 || !focus.Local)
 	told := l.Samples + len(l.Dropped)
-	if idle || (told+len(points))/fillEvery > told/fillEvery && focus.Remaining > len(points)+l.window() {
+	if idle || (told+len(points))/fillEvery > told/fillEvery && focus.Remaining > len(points)+l.window() && l.DroppedInARow == 0 {
 		points, l.FillDue = append(points, l.filler(rng)), true
 	}
 	return points
@@ -111,6 +111,10 @@ func (l *Learner) planSmooth(iterate []float64, focus framework.Focus, rng *rand
 	fitted := l.Lens
 	l.follow(v, count)
 	l.Predictor, l.Stiffness, l.view = v.Quadratic, v.curvature.largest(), nil
+	if l.noiseBound() && !focus.Local && l.Proposed%2 == 0 {
+		// The most telling samples lie far out, but planes are only as fine as their sites.
+		return [][]float64{l.avoidFailures(l.around(iterate, l.Radius*math.Exp2(-2-3*rng.Float64()), rng), rng)}
+	}
 	candidates := l.candidates(iterate, rng)
 	seen := make([][]float64, len(candidates))
 	for k, u := range candidates {
@@ -152,15 +156,20 @@ func (l *Learner) candidates(iterate []float64, rng *rand.Rand) [][]float64 {
 		if l.noiseBound() {
 			radius = l.Radius * math.Exp2(1-4*rng.Float64())
 		}
-		u := slices.Clone(iterate)
-		floats.AddScaled(u, radius, l.Lens.out(direction(l.dim, rng)))
-		l.chart.Project(u)
-		if away := l.Lens.distance(u, iterate); away < radius/4 || away > 2*radius {
-			u = l.inward(iterate, radius/max(0.5, floats.Norm(iterate, 2)), rng)
-		}
-		candidates[k] = l.avoidFailures(u)
+		candidates[k] = l.avoidFailures(l.around(iterate, radius, rng), rng)
 	}
 	return candidates
+}
+
+// around is a random point of X about so far from the iterate, through the lens.
+func (l *Learner) around(iterate []float64, radius float64, rng *rand.Rand) []float64 {
+	u := slices.Clone(iterate)
+	floats.AddScaled(u, radius, l.Lens.out(direction(l.dim, rng)))
+	l.chart.Project(u)
+	if away := l.Lens.distance(u, iterate); away < radius/4 || away > 2*radius {
+		return l.inward(iterate, radius/max(0.5, floats.Norm(iterate, 2)), rng)
+	}
+	return u
 }
 
 func direction(dim int, rng *rand.Rand) []float64 {
@@ -213,11 +222,18 @@ func (l *Learner) danger(u []float64) float64 {
 
 // avoidFailures moves u toward the nearest good site until that is clearly nearer than
 // any failure, since simulators tend to fail over whole regions.
-func (l *Learner) avoidFailures(u []float64) []float64 {
+func (l *Learner) avoidFailures(u []float64, rng *rand.Rand) []float64 {
 	if len(l.Dropped) == 0 {
 		return u
 	}
-	good := l.Sites[Nearest(l.Sites, u, 1)[0]].At
+	near := Nearest(l.Sites, u, l.dim+1)
+	good := l.Sites[near[0]].At
+	if l.DroppedInARow >= 2 {
+		// A few more would end the run, so retreat to between two sites that worked.
+		share := 0.1 + 0.4*rng.Float64()
+		floats.ScaleTo(u, 1-share, good)
+		floats.AddScaled(u, share, l.Sites[near[len(near)-1]].At)
+	}
 	for range 10 {
 		if l.danger(u) > 2*distance(u, good) {
 			break

@@ -154,6 +154,9 @@ func (l *Learner) follow(v *view, count int) {
 		// Earlier data shows how closely this spot has been looked at already.
 		near := Nearest(l.Sites, iterate, l.dim+1)
 		l.Radius = distance(l.Sites[near[len(near)-1]].At, iterate)
+		if len(l.Sites) > 2*l.dim+2 {
+			l.Radius /= 2
+		}
 	} else {
 		floats.SubTo(move, iterate, l.Iterate)
 		step := floats.Norm(l.Lens.in(move), 2) / 2

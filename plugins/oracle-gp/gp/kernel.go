@@ -15,7 +15,7 @@ const (
 	nuggetHyper        // σ²/s², for noisy samples
 )
 
-var hyperRanges = []learn.Range{{Lower: -3, Upper: 1.5, Step: 0.3}, {Lower: -8, Upper: 20, Step: 1}, {Lower: -28, Upper: 12, Step: 1}}
+var hyperRanges = []learn.Range{{Lower: -3, Upper: 1.1, Step: 0.3}, {Lower: -4, Upper: 20, Step: 1}, {Lower: -28, Upper: 12, Step: 1}}
 
 func firstHyper() []float64 { return []float64{0.5, 2, -8} }
 

@@ -28,7 +28,7 @@ type design struct {
 func newDesign(data learn.Data, center []float64) *design {
 	d := &design{Data: data, center: center, unit: 1}
 	if n := len(center); data.Noise != framework.NoiseAuto && len(d.Sites) > (n+1)*(n+4)/2 {
-		const reach = 8
+		const reach = 4
 		near := math.Sqrt(learn.SquaredDistance(center, d.Sites[(n+1)*(n+4)/2].At))
 		d.unit = min(1, max(reach*near, 30*math.Cbrt(data.Noise/data.Spread), 1e-6))
 		for d.unit < 1 && learn.SquaredDistance(center, d.Sites[len(d.Sites)-1].At) > d.unit*d.unit {

@@ -81,7 +81,9 @@ func regress(data learn.Data, center, hyper []float64, crossTerms bool) *regress
 
 func (r *regression) variance(u []float64, count float64) float64 {
 	square := learn.SquaredDistance(u, r.center) + r.nearness*r.nearness
-	return r.noise*r.noise/count + r.remainder*r.remainder*square*square*square
+	// Well beyond the near samples, the fourth-order term takes over.
+	beyond := 1 + square/(50*r.nearness*r.nearness+1e-30)
+	return r.noise*r.noise/count + r.remainder*r.remainder*square*square*square*beyond
 }
 
 // features appends 1, d, ½dᵢ² and then dᵢdⱼ for j < i, where d = u − center.

@@ -1,0 +1,65 @@
+package main
+
+import (
+	"encoding/json"
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"time"
+)
+
+// outcome is a run's result, and the peak memory of dpd and its plugins together.
+type outcome struct {
+	Status string
+	Cost   float64
+	Rounds int
+
+	printed   string
+	megabytes float64
+}
+
+func runDpd(environment []string, args ...string) outcome {
+	command := exec.Command(filepath.Join(*bin, "dpd"), append([]string{"run", "--json"}, args...)...)
+	var stdout, stderr strings.Builder
+	command.Env, command.Stdout, command.Stderr = append(os.Environ(), environment...), &stdout, &stderr
+	check(command.Start())
+	ended := make(chan error)
+	go func() { ended <- command.Wait() }()
+	peaks := map[string]float64{}
+	for {
+		select {
+		case <-time.After(50 * time.Millisecond):
+			notePeaks(fmt.Sprint(command.Process.Pid), peaks)
+		case err := <-ended:
+			if err != nil {
+				check(fmt.Errorf("%v: %w\n%s", command, err, &stderr))
+			}
+			o := outcome{printed: stdout.String()}
+			check(json.Unmarshal([]byte(o.printed), &o))
+			for _, peak := range peaks {
+				o.megabytes += peak
+			}
+			return o
+		}
+	}
+}
+
+// notePeaks records the peak resident megabytes of a process and its descendants. Any of
+// them may end meanwhile, so what cannot be read is passed over.
+func notePeaks(pid string, peaks map[string]float64) {
+	status, _ := os.ReadFile("/proc/" + pid + "/status")
+	_, rest, _ := strings.Cut(string(status), "VmHWM:")
+	var kilobytes float64
+	if _, err := fmt.Sscan(rest, &kilobytes); err == nil {
+		peaks[pid] = kilobytes / 1024
+	}
+	threads, _ := filepath.Glob("/proc/" + pid + "/task/*/children")
+	for _, thread := range threads {
+		children, _ := os.ReadFile(thread)
+		for child := range strings.FieldsSeq(string(children)) {
+			notePeaks(child, peaks)
+		}
+	}
+}
