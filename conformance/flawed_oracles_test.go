@@ -90,10 +90,7 @@ var nearsighted = flawedOracle{proposal: func(x vector, focus framework.Focus) {
 
 var flawedOracles = []flaw{
 	{"learning only near the iterate", nearsighted, "uniformly to smooth", "expected the error to fall"},
-	{"missing a far kink", nearsighted, "uniformly to kinked", "expected the error to fall"},
 	{"a constant bias", adding(0, 0.01), "without bias", "expected the error to fall"},
-	{"a large bias", adding(0, 0.5), "primal functions", "expected the error to fall"},
-	{"a tilt", adding(1, 0), "ε-subgradients", "expected the error to fall"},
 	{"a NaN", adding(math.NaN(), 0), "convex and finite", "expected finite planes"},
 	{"proposals outside X", flawedOracle{spec: func(s *framework.OracleSpec) { s.Rows = nil }}.subject(), "lie in X", "expected a proposal in X"},
 	{"a concave estimate", estimating(func(e *framework.Estimate, focus framework.Focus) {
@@ -143,3 +140,10 @@ var meddlingOracle = flawedOracle{sample: func(_ *flawedOracle, sample *framewor
 	sample.Cost++
 	return nil
 }}.subject()
+
+// slowFlaws take the whole budget of samples to show, which is quicker without the wire.
+var slowFlaws = []flaw{
+	{"missing a far kink", nearsighted, "uniformly to kinked", "expected the error to fall"},
+	{"a large bias", adding(0, 0.5), "primal functions", "expected the error to fall"},
+	{"a tilt", adding(1, 0), "ε-subgradients", "expected the error to fall"},
+}

@@ -79,11 +79,11 @@ func TestEachBrokenPluginIsCaughtByItsCheck(t *testing.T) {
 }
 
 func TestFlawsInThisProcessAreCaught(t *testing.T) {
-	for _, f := range []flaw{
+	for _, f := range append([]flaw{
 		{"a borrowed problem", Solver(borrowingSolver), "inputs are left", "reused"},
 		{"changed samples", meddlingOracle, "inputs are left", "expected Tell to leave"},
 		flawedSolvers[len(flawedSolvers)-1],
-	} {
+	}, slowFlaws...) {
 		t.Run(f.name, func(t *testing.T) { f.isCaught(t, f.subject) })
 	}
 }

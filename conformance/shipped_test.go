@@ -76,9 +76,9 @@ func TestTheCommandsAnswer(t *testing.T) {
 		text string
 	}{
 		"plugins": {0, "--oracle-opt schedule=adaptive"},
-		"conformance --solver gonum --run tie-break --suite 1":                       {0, "suite 1: 7 passed, 0 failed, 0 skipped"},
-		"conformance --solver gonum --oracle gp --run starts":                        {0, "oracle gp\n  ok    the plugin starts"},
-		"conformance --oracle maxaffine --oracle-opt schedule=paper --run uniformly": {1, "FAIL  the estimate converges uniformly"},
+		"conformance --solver gonum --run tie-break --suite 1":                    {0, "suite 1: 7 passed, 0 failed, 0 skipped"},
+		"conformance --solver gonum --oracle gp --run starts":                     {0, "oracle gp\n  ok    the plugin starts"},
+		"conformance --oracle maxaffine --oracle-opt schedule=paper --run kinked": {1, "FAIL  the estimate converges uniformly"},
 		"conformance":                                   {2, "--oracle or --solver"},
 		"conformance --solver gonom":                    {2, `did you mean "gonum"`},
 		"conformance --solver gonum --suite 99":         {2, "no suite 99"},

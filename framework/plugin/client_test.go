@@ -4,6 +4,7 @@ package plugin
 
 import (
 	"errors"
+	"fmt"
 	"os"
 	"path/filepath"
 	"reflect"
@@ -129,7 +130,12 @@ func TestAgentsAreClosedInThePlugin(t *testing.T) {
 
 // BenchmarkRound is the cost of the wire alone: the solver does next to nothing.
 func BenchmarkRound(b *testing.B) {
-	const agents = 1000
+	for _, agents := range []int{1, 1000, 100_000} {
+		b.Run(fmt.Sprint(agents, " agents"), func(b *testing.B) { benchmarkRound(b, agents) })
+	}
+}
+
+func benchmarkRound(b *testing.B, agents int) {
 	pair := newSolverTwins(b, startRig(b, Config{Kind: Solver}).Client, agents)
 	request := &framework.Request{Allocation: []float64{1}, Linear: []float64{0}, Quadratic: []float64{2}}
 	var solutions []*framework.Solution
@@ -137,11 +143,17 @@ func BenchmarkRound(b *testing.B) {
 		must(b, remote.Update(problemOf(1, 1, 0)))
 		solutions = append(solutions, solutionOf(1, 1))
 	}
-	b.ReportAllocs()
-	for b.Loop() {
+	round := func() {
 		for i, remote := range pair.remote {
 			remote.QueueSolve(request, solutions[i], func() error { return nil })
 		}
-		must(b, pair.remote[0].Flush(b.Context()))
+		if err := pair.remote[0].Flush(b.Context()); err != nil {
+			b.Fatal(err)
+		}
+	}
+	round() // It carries the problems.
+	b.ReportAllocs()
+	for b.Loop() {
+		round()
 	}
 }
