@@ -53,9 +53,6 @@ func newGroup(ctx context.Context, problem *Problem, options Options, exchange e
 	options.Method = cmp.Or(options.Method, Proximal)
 	options.Tolerance = cmp.Or(options.Tolerance, 1e-6)
 	options.Jobs = cmp.Or(options.Jobs, 64)
-	if options.Method == Subgradient {
-		options.Rounds = cmp.Or(options.Rounds, defaultSubgradientRounds)
-	}
 	resources := len(problem.Resources)
 	g := &group{
 		ctx: ctx, problem: problem, options: options, exchange: exchange, resources: resources,

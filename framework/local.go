@@ -142,7 +142,7 @@ func (a *agent) refineCurves() bool {
 		case request.Goal == MeetAllocation:
 			floor = request.Allocation[s] + a.answered.Slack[s]
 		}
-		refined = t.refine(x, center, keep, floor, share*g.useScale[s]) || refined
+		refined = t.refine(x, center, keep, floor, share*min(g.useScale[s], g.tradeRange(s))) || refined
 	}
 	if request.Goal != UseAtPrice {
 		for _, t := range a.costCurves {

@@ -77,6 +77,7 @@ func (g *group) settle(r rule, t target) error {
 }
 
 func (s *settling) begin() {
+	s.precision = min(1e3*s.precision, 1e-4)
 	s.elapsed, s.restarted, s.atRestart, s.closest, s.closestAt = 0, 0, reading{}, math.Inf(1), 0
 	for _, a := range s.agents {
 		a.history.begin(a.allocation, a.midPrices)
@@ -96,7 +97,8 @@ func (s *settling) review(withGap bool) (bool, error) {
 	if err := s.measureGap(); err != nil {
 		return false, err
 	}
-	s.precision = min(max(0.05*max(r.Violation, r.Gap/cmp.Or(r.Spread, 1)), 1e-12), 1e-4)
+	// Coarse tangents can themselves hold the gap up, so precision also tightens with time.
+	s.precision = max(min(0.05*max(r.Violation, r.Gap/cmp.Or(r.Spread, 1)), s.precision/2), 1e-12)
 	distance := s.target.distance(*r, r.Gap)
 	if distance <= 1 || s.improves() {
 		s.adoptLatest()

@@ -7,7 +7,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 )
 
-const defaultSubgradientRounds = 2000
+// usualRounds of Algorithm 1 are run if no limit is given. Finishing rounds then come on top.
+const usualRounds = 2000
 
 // subgradientRun is Algorithm 1 of the paper.
 type subgradientRun struct {
@@ -28,25 +29,24 @@ func (g *group) runSubgradient() error {
 		return err
 	}
 	s := newSubgradientRun(g)
-	for g.roundsLeft() > 0 {
+	for last := cmp.Or(g.options.Rounds, usualRounds); g.rounds < last && !s.mustFinish(); {
 		if err := s.iterate(); err != nil {
 			return err
 		}
-		ending := g.roundsLeft() <= g.reservedRounds()
-		if !ending && g.rounds%readEvery != 0 {
+		if g.rounds%readEvery != 0 && g.roundsLeft() > g.reservedRounds() {
 			continue
 		}
 		if done, err := s.review(); done || err != nil {
 			return err
 		}
-		if !g.latest.feasible() && (ending && !s.answer.feasible() || ending && g.roundsLeft() > g.reservedRounds()/2) {
-			break
-		}
-		if g.outlook.pastDeadline {
-			break
-		}
 	}
 	return s.finish()
+}
+
+// mustFinish reports that the time is up, or that the reserved rounds have begun and the
+// answer breaks a limit. While it does not, Algorithm 1 may use them.
+func (s *subgradientRun) mustFinish() bool {
+	return s.outlook.pastDeadline || s.rounds > 0 && s.roundsLeft() <= s.reservedRounds() && !s.answer.feasible()
 }
 
 func newSubgradientRun(g *group) *subgradientRun {
@@ -88,7 +88,7 @@ func (s *subgradientRun) review() (done bool, err error) {
 		}
 	}
 	s.optima.add(s.latest.Cost)
-	// In the reserved rounds an iterate that keeps the limits is not given up for one that does not.
+	// With few rounds left, an answer that keeps the limits is not given up for one that does not.
 	if s.latest.feasible() || s.roundsLeft() >= s.reservedRounds()/2 || !s.answer.feasible() {
 		s.adoptLatest()
 	}

@@ -52,7 +52,7 @@ func (d Data) Around(center []float64, count int) Data {
 
 // SquaredDistance is |a − b|².
 func SquaredDistance(a, b []float64) float64 {
-	sum := 0.0
+	sum, b := 0.0, b[:len(a)]
 	for i, value := range a {
 		sum += (value - b[i]) * (value - b[i])
 	}
@@ -63,32 +63,58 @@ func distance(a, b []float64) float64 { return math.Sqrt(SquaredDistance(a, b)) 
 
 // Nearest returns the indices of at most count sites, nearest to center first.
 func Nearest(sites []Site, center []float64, count int) []int {
-	indices, squares := make([]int, 0, count+1), make([]float64, 0, count+1)
+	best := newRanking(count)
 	// Later sites tend to be nearer, so starting with them saves insertions.
 	for k := len(sites) - 1; k >= 0; k-- {
-		square := SquaredDistance(sites[k].At, center)
-		if len(indices) == count && square >= squares[count-1] {
-			continue
+		if square := SquaredDistance(sites[k].At, center); square < best.bar {
+			best.enter(k, square)
 		}
-		at, _ := slices.BinarySearch(squares, square)
-		indices, squares = slices.Insert(indices, at, k), slices.Insert(squares, at, square)
-		indices, squares = indices[:min(count, len(indices))], squares[:min(count, len(squares))]
 	}
-	return indices
+	return best.indices
 }
 
-// clearance is the distance from u to the nearest site.
-func (l *Learner) clearance(u []float64) float64 {
+// ranking keeps the few indices with the lowest keys, in order.
+type ranking struct {
+	indices []int
+	keys    []float64
+	bar     float64 // the key to beat
+}
+
+func newRanking(count int) ranking {
+	return ranking{make([]int, 0, count), make([]float64, 0, count), math.Inf(1)}
+}
+
+// enter takes a key below the bar.
+func (r *ranking) enter(index int, key float64) {
+	at := min(len(r.keys), cap(r.keys)-1)
+	r.indices, r.keys = r.indices[:at+1], r.keys[:at+1]
+	for ; at > 0 && r.keys[at-1] > key; at-- {
+		r.indices[at], r.keys[at] = r.indices[at-1], r.keys[at-1]
+	}
+	r.indices[at], r.keys[at] = index, key
+	if len(r.keys) == cap(r.keys) {
+		r.bar = r.keys[len(r.keys)-1]
+	}
+}
+
+// clearance is the distance from u to the nearest site. It may stop looking once that is
+// known to be less than enough.
+func (l *Learner) clearance(u []float64, enough float64) float64 {
 	least := math.Inf(1)
-	for k := range l.Sites {
-		least = min(least, SquaredDistance(l.Sites[k].At, u))
+	for k := 0; k < len(l.Sites) && least >= enough*enough; k++ {
+		if square := SquaredDistance(l.Sites[k].At, u); square < least {
+			least = square
+		}
 	}
 	return math.Sqrt(least)
 }
 
 // addSite enters a sample and returns the index of its site.
 func (l *Learner) addSite(u []float64, cost float64) int {
-	k := slices.IndexFunc(l.Sites, func(site Site) bool { return SquaredDistance(site.At, u) <= 1e-26 })
+	k := len(l.Sites) - 1
+	for k >= 0 && SquaredDistance(l.Sites[k].At, u) > 1e-26 {
+		k--
+	}
 	if k < 0 {
 		k = len(l.Sites)
 		l.Sites, l.Planes = append(l.Sites, Site{At: u}), append(l.Planes, Plane{})
@@ -141,11 +167,25 @@ func (l *Learner) localData(center []float64) Data {
 		capacity = max(capacity, 160)
 		return l.data(l.condense(capacity)).Around(center, capacity)
 	}
-	sites := slices.DeleteFunc(slices.Clone(l.Sites), func(site Site) bool { return site.Filler || site.Helper })
-	if len(sites) <= 2*l.dim {
-		sites = l.Sites
+	best := newRanking(capacity)
+	for _, choosy := range []bool{true, false} {
+		for k := len(l.Sites) - 1; k >= 0; k-- {
+			if site := &l.Sites[k]; choosy != (site.Filler || site.Helper) {
+				if square := l.Lens.squaredDistance(site.At, center); square < best.bar {
+					best.enter(k, square)
+				}
+			}
+		}
+		if len(best.indices) > 2*l.dim {
+			break
+		}
 	}
-	return l.data(l.Lens.sites(sites)).Around(l.Lens.in(center), capacity)
+	sites := make([]Site, len(best.indices))
+	for i, k := range best.indices {
+		sites[i] = l.Sites[k]
+		sites[i].At = l.Lens.in(sites[i].At)
+	}
+	return l.data(sites)
 }
 
 // condense merges the sites into at most count clusters, each at its weighted mean. The

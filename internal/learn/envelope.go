@@ -109,20 +109,16 @@ func (l *Learner) solvePlane(k int) {
 func (l *Learner) brokenBy(k int, known []int) []int {
 	from, slope := l.Sites[k].At, l.Planes[k].Slope
 	base := l.Sites[k].Mean - 2*l.slack()
-	var worst []int
-	var steepness []float64
+	worst := newRanking(max(2*l.dim, 1))
 	for h := range l.Sites {
 		site := &l.Sites[h]
-		over := base + rise(slope, from, site.At) - site.Mean
-		if over <= 0 || slices.Contains(known, h) {
-			continue
-		}
-		key := -over / distance(from, site.At)
-		if at, _ := slices.BinarySearch(steepness, key); at < 2*l.dim {
-			worst, steepness = slices.Insert(worst, at, h), slices.Insert(steepness, at, key)
+		if over := base + rise(slope, from, site.At) - site.Mean; over > 0 && !slices.Contains(known, h) {
+			if key := -over / distance(from, site.At); key < worst.bar {
+				worst.enter(h, key)
+			}
 		}
 	}
-	return worst[:min(len(worst), 2*l.dim)]
+	return worst.indices
 }
 
 // steepest bounds a slope, in spreads. Beyond it, rounding in collinear points could

@@ -32,16 +32,16 @@ func (w lens) apply(u []float64, factor func(float64) float64) []float64 {
 	return v
 }
 
-func (w lens) distance(a, b []float64) float64 { return distance(w.in(a), w.in(b)) }
-
-// sites returns sites as the lens shows them.
-func (w lens) sites(sites []Site) []Site {
-	seen := slices.Clone(sites)
-	for k := range seen {
-		seen[k].At = w.in(seen[k].At)
+func (w lens) squaredDistance(a, b []float64) float64 {
+	square := SquaredDistance(a, b)
+	for k, direction := range w.Directions {
+		along := rise(direction, a, b)
+		square -= (1 - w.Shrink[k]*w.Shrink[k]) * along * along
 	}
-	return seen
+	return max(square, 0)
 }
+
+func (w lens) distance(a, b []float64) float64 { return math.Sqrt(w.squaredDistance(a, b)) }
 
 // quadratic brings a quadratic that was fitted through the lens back out, to its centre.
 func (w lens) quadratic(q Quadratic, center []float64) Quadratic {

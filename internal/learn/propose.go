@@ -80,7 +80,7 @@ func (l *Learner) design(rng *rand.Rand) [][]float64 {
 		l.chart.Project(point)
 		all = append(all, point)
 	}
-	points := slices.DeleteFunc(all, func(u []float64) bool { return min(l.clearance(u), l.danger(u)) < spacing/4 })
+	points := slices.DeleteFunc(all, func(u []float64) bool { return min(l.clearance(u, 0), l.danger(u)) < spacing/4 })
 	points = points[:min(len(points), max(0, 2*l.dim+1-len(l.Sites)))]
 	if l.spec.Noise == framework.NoiseAuto && len(points) > 0 {
 		// Near twins show the noise, even that of a simulator which repeats itself exactly.
@@ -200,7 +200,7 @@ func (l *Learner) filler(rng *rand.Rand) []float64 {
 		u := l.chart.Random(rng)
 		floats.Scale(1.3, u)
 		l.chart.Project(u)
-		room := l.clearance(u)
+		room := l.clearance(u, max(farthest, 0))
 		if danger := l.danger(u); danger < room {
 			room = danger / 4
 		}
