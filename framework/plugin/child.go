@@ -36,7 +36,7 @@ type child struct {
 
 const (
 	// maxPreamble is how much a program may print before its handshake.
-	maxPreamble = 1 << 20
+	maxPreamble = 1 << 16
 	// drainTime bounds the wait for output that a child of the plugin holds open.
 	drainTime = 500 * time.Millisecond
 )

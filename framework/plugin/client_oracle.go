@@ -114,11 +114,12 @@ func (r *remoteOracle) QueueSave(accept func([]byte) error) {
 // queue replaces any call of this agent that was never flushed, as happens when a run
 // stops between the flushes of two plugins and then saves.
 func (r *remoteOracle) queue(call oracleCall) {
-	queue := r.client.oracleQueue
-	if r.place >= len(queue) || queue[r.place].agent != r {
-		r.place, r.client.oracleQueue = len(queue), append(queue, oracleCall{})
+	c := r.client
+	if r.place >= len(c.oracleQueue) || c.oracleQueue[r.place].agent != r {
+		r.place = len(c.oracleQueue)
+		c.oracleQueue = append(c.oracleQueue, oracleCall{})
 	}
-	r.client.oracleQueue[r.place] = call
+	c.oracleQueue[r.place] = call
 }
 
 func (r *remoteOracle) Flush(ctx context.Context) error {

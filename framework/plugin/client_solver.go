@@ -73,11 +73,12 @@ func (r *remoteSolver) Solve(request *framework.Request, solution *framework.Sol
 
 // QueueSolve replaces any solve of this agent that was never flushed.
 func (r *remoteSolver) QueueSolve(request *framework.Request, solution *framework.Solution, accept func() error) {
-	queue := r.client.solverQueue
-	if r.place >= len(queue) || queue[r.place].agent != r {
-		r.place, r.client.solverQueue = len(queue), append(queue, solverCall{})
+	c := r.client
+	if r.place >= len(c.solverQueue) || c.solverQueue[r.place].agent != r {
+		r.place = len(c.solverQueue)
+		c.solverQueue = append(c.solverQueue, solverCall{})
 	}
-	r.client.solverQueue[r.place] = solverCall{agent: r, request: request, solution: solution, accept: accept}
+	c.solverQueue[r.place] = solverCall{agent: r, request: request, solution: solution, accept: accept}
 }
 
 func (r *remoteSolver) Flush(ctx context.Context) error {

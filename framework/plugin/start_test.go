@@ -18,7 +18,7 @@ func TestAProgramThatCannotServeIsExplained(t *testing.T) {
 		"echo hello; echo oops >&2; exit 3":          {"not a dpd plugin", "exit status 3", "hello", "oops"},
 		"sleep 600 & exit 0":                         {"not a dpd plugin", "exit status 0"},
 		"kill -9 $$":                                 {"3 times", "crashed (signal: killed) as it started"},
-		"exec yes":                                   {"not a dpd plugin", "on and on"},
+		"exec yes on and off and on":                 {"not a dpd plugin", "prints on and on"},
 		"sleep 600":                                  {"hangs as it starts", "4s"},
 		"echo '1|7|unix|none|grpc'; sleep 600":       {"version 7", "version 1"},
 		"echo '1|1|unix|none|netrpc'; sleep 600":     {"handshake", "netrpc"},
