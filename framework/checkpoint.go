@@ -55,9 +55,9 @@ func (a *agent) problemHash() uint64 {
 		a.number, g.population, g.problem.Resources, o.Method, o.Rounds, o.Tolerance, o.Step, o.Penalty, o.Seed)
 }
 
-// checkpointIfDue keeps the time spent on checkpoints to about a twentieth of the run.
+// checkpointIfDue keeps the time spent on checkpoints to a second, plus a twentieth of the run.
 func (g *group) checkpointIfDue() error {
-	if time.Now().Before(g.checkpointDue) {
+	if g.checkpointing > time.Second+time.Since(g.started)/20 {
 		return nil
 	}
 	return g.checkpoint()
@@ -89,7 +89,7 @@ func (g *group) checkpoint() error {
 		states[i] = encoded.Bytes()
 	}
 	err = g.options.Store.Checkpoint(states)
-	g.checkpointDue = time.Now().Add(20 * time.Since(start))
+	g.checkpointing += time.Since(start)
 	return err
 }
 

@@ -43,7 +43,9 @@ type group struct {
 	solvePace, tradePace, totalPace, oraclePace pace
 	unsolved                                    []*agent     // scratch for solveAll
 	roundReport                                 []AgentRound // scratch for OnRound
-	checkpointDue                               time.Time
+
+	started       time.Time
+	checkpointing time.Duration
 
 	warning  sync.Mutex
 	warnings []string
@@ -55,7 +57,7 @@ func newGroup(ctx context.Context, problem *Problem, options Options, exchange e
 	options.Jobs = cmp.Or(options.Jobs, 64)
 	resources := len(problem.Resources)
 	g := &group{
-		ctx: ctx, problem: problem, options: options, exchange: exchange, resources: resources,
+		ctx: ctx, problem: problem, options: options, exchange: exchange, resources: resources, started: time.Now(),
 		prices:  make([]float64, slots*resources),
 		verdict: verdict{cost: math.NaN(), startCost: math.NaN(), gap: math.NaN()},
 	}

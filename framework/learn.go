@@ -244,7 +244,7 @@ func (g *group) sampleAmong(agents []*agent, local bool, batch int, tolerance fl
 		return nil
 	}
 	err := g.askProposals(agents, local, func(a *agent) int { return min(batch, a.spendable()) }, tolerance)
-	if err == nil {
+	if err == nil && slices.ContainsFunc(agents, func(a *agent) bool { return len(a.pending) > 0 }) {
 		err = g.checkpointIfDue()
 	}
 	if err != nil {

@@ -198,7 +198,8 @@ func TestOddProblems(t *testing.T) {
 			for _, method := range methods {
 				t.Run(fmt.Sprint(name, " ", method, " ", learned), func(t *testing.T) {
 					result := run(t, c.problem, framework.Options{Method: method}, "")
-					near(t, "cost", result.Cost, c.cost, map[framework.Method]float64{framework.Proximal: 2e-6, framework.Subgradient: 1e-2}[method])
+					// Algorithm 1 may end far off, but must then say so.
+					near(t, "cost", result.Cost, c.cost, max(2e-6, 2*result.Gap))
 					near(t, "violation", result.Violation, 0, 1e-6)
 					if method == framework.Proximal && result.Status != framework.Converged {
 						t.Errorf("status %s: %s", result.Status, result.Message)
