@@ -25,8 +25,9 @@ type agent struct {
 	midPrices  []float64 // mᵢⱼ, by link and then by resource
 	history    restartHistory
 
-	leastUse, mostUse   []float64
-	leastCost, mostCost float64 // of the known part, at the points probed
+	leastUse, mostUse []float64
+	// leastCost, middleCost and mostCost are of the known part, at the points probed.
+	leastCost, middleCost, mostCost float64
 
 	latest point // at the last reading
 	answer point // what the run would answer now
@@ -89,13 +90,27 @@ func (a *agent) open() error {
 	for i, variable := range a.Variables {
 		lower[i], upper[i] = variable.Lower, variable.Upper
 	}
+	if len(a.Rows) == 0 && !semidefinite(a.Known.Model.Quadratic, lower, upper) {
+		return &InputError{Agent: a.Name, Cause: "the quadratic part of its known cost is not symmetric positive semidefinite"}
+	}
+	if err := a.confine(lower, upper); err != nil {
+		return err
+	}
+	var err error
+	a.solver, err = a.Solver()
+	a.remoteSolver, _ = a.solver.(remoteSolver)
+	return a.blame("solver", err)
+}
+
+// confine sets X to the agent's constraints within the given bounds.
+func (a *agent) confine(lower, upper []float64) error {
 	var rows []region.Row
 	for _, row := range a.Rows {
 		rows = append(rows, region.Row(row))
 	}
 	var curves []func(x, slope []float64) float64
 	for _, f := range a.Curved {
-		curves = append(curves, f.tangent)
+		curves = append(curves, f.Tangent)
 	}
 	var err error
 	a.region, err = region.New(lower, upper, rows, curves)
@@ -107,12 +122,7 @@ func (a *agent) open() error {
 	case a.Start != nil && a.region.Excess(a.Start) > sloppy:
 		return &InputError{Agent: a.Name, Cause: "its start breaks its own bounds or constraints"}
 	}
-	if err := a.buildLocalProblem(); err != nil {
-		return err
-	}
-	a.solver, err = a.Solver()
-	a.remoteSolver, _ = a.solver.(remoteSolver)
-	return a.blame("solver", err)
+	return a.buildLocalProblem()
 }
 
 // blame names the agent and the part of it that failed. It keeps nil.
@@ -159,6 +169,19 @@ func (a *agent) costSpread() float64 {
 		return 0
 	}
 	return spread
+}
+
+// costDepth is how far below its cost at the centre of X the agent has seen it go. Unlike
+// the spread, it is not swamped by a cost that soars in a corner.
+func (a *agent) costDepth() float64 {
+	depth := a.middleCost - min(a.leastCost, a.latest.Known)
+	if a.learner != nil && a.highestSeen > a.lowestSeen {
+		depth += a.firstSeen - a.lowestSeen
+	}
+	if math.IsNaN(depth) {
+		return 0
+	}
+	return depth
 }
 
 // describe writes a point for people.

@@ -40,19 +40,23 @@ func hashOf(values ...any) uint64 {
 
 func (a *agent) specHash() uint64 { return hashOf(a.oracleSpec(), a.Measurements) }
 
-// problemHash stands in for functions with their values at a few fixed points.
-func (a *agent) problemHash() uint64 {
+// problemHash stands in for functions with their values at and around an answer. The
+// problem is convex, so nothing farther off can make that answer better or worse.
+func (a *agent) problemHash(answer []float64) uint64 {
 	g, o := a.group, a.group.options
 	rng := rand.New(rand.NewPCG(1, 1))
 	var values []float64
-	for range 8 {
-		x := a.region.Random(rng)
+	for k := range 12 + 4*len(answer) {
+		share, x := []float64{0, 1e-6, 1e-3, 1}[min(k, 1+k%3)], slices.Clone(answer)
+		for i, v := range a.Variables {
+			x[i] += share * (v.Lower + rng.Float64()*(v.Upper-v.Lower) - x[i])
+		}
 		for _, f := range slices.Concat([]Function{a.Known}, a.Uses, a.Curved) {
 			values = append(values, f.At(x))
 		}
 	}
-	return hashOf(a.Variables, a.Rows, values, a.Known.Model, a.Start, a.Noise, a.Measurements, a.learner == nil,
-		a.number, g.population, g.problem.Resources, o.Method, o.Rounds, o.Tolerance, o.Step, o.Penalty, o.Seed)
+	return hashOf(a.Variables, a.Rows, values, a.Start, a.Noise, a.Measurements, a.learner == nil,
+		a.number, g.population, g.problem.Resources, o.Method, o.Rounds, o.Tolerance, o.Step, o.Penalty)
 }
 
 // checkpointIfDue keeps the time spent on checkpoints to a second, plus a twentieth of the run.
@@ -99,7 +103,7 @@ func (a *agent) checkpoint(oracle []byte) checkpoint {
 		c.Spec, c.Tries, c.Oracle, c.Iterate, c.Pending, c.Budget = a.specHash(), a.tries, oracle, a.iterate, a.pending, a.budget
 	}
 	if conclusion := a.group.conclusion; conclusion != nil && conclusion.Reason != outOfTime {
-		c.Problem, c.Conclusion, c.Answer = a.problemHash(), conclusion, a.answer
+		c.Problem, c.Conclusion, c.Answer = a.problemHash(a.answer.X), conclusion, a.answer
 	}
 	return c
 }
@@ -128,12 +132,15 @@ func (a *agent) load() ([]Sample, error) {
 // resume restores the oracle if it can, and returns the samples that it has yet to hear of.
 func (a *agent) resume(measurements, tries []Sample) ([]Sample, error) {
 	untold, heard := measurements, 0
-	if c := a.restored; c != nil && c.Spec == a.specHash() {
+	if c := a.restored; c != nil && c.Spec == a.specHash() && (c.Iterate == nil || a.region.Contains(c.Iterate)) {
 		if a.oracle.Restore(c.Oracle) == nil {
 			untold, heard, a.iterate = nil, c.Tries, c.Iterate
 			a.pending = slices.DeleteFunc(c.Pending, func(x []float64) bool { return !a.region.Contains(x) })
-		} else if err := a.freshOracle(); err != nil {
-			return nil, err
+		} else {
+			closePart(a.oracle) // it may be half restored
+			if err := a.freshOracle(); err != nil {
+				return nil, err
+			}
 		}
 	}
 	a.tries = len(tries)
@@ -170,7 +177,7 @@ func withoutFatalFailures(tries []Sample) func(yield func(int, Sample) bool) {
 func (g *group) resumeConclusion() (done bool, err error) {
 	_, most, err := g.total(0, 4, func(a *agent, _, most []float64) {
 		c := a.restored
-		if c == nil || c.Conclusion == nil || c.Problem != a.problemHash() {
+		if c == nil || c.Conclusion == nil || len(c.Answer.X) != len(a.Variables) || c.Problem != a.problemHash(c.Answer.X) {
 			most[0] = 1
 			return
 		}
@@ -195,6 +202,9 @@ func (g *group) resumeConclusion() (done bool, err error) {
 	g.answer, g.rounds, g.finishingRounds = c.Reading, c.Rounds, c.FinishingRounds
 	for _, a := range g.agents {
 		a.answer = a.restored.Answer
+		if a.learner != nil {
+			a.forgive(a.answer.X)
+		}
 	}
 	if done, err = g.conclude(c); !done {
 		g.answer, g.rounds, g.finishingRounds = reading{}, 0, 0

@@ -11,7 +11,7 @@ import (
 type outlook struct {
 	error                 float64 // the sum of the oracles' errors
 	learners, evaluations int
-	canSample             bool
+	canSample, someSpent  bool
 	byHand                bool // some agent has only measurements
 	pastDeadline          bool
 }
@@ -41,17 +41,18 @@ type conclusion struct {
 }
 
 func (g *group) survey() error {
-	sum, most, err := g.total(3, 3, func(a *agent, sum, most []float64) {
+	sum, most, err := g.total(3, 4, func(a *agent, sum, most []float64) {
 		most[0] = one(g.pastDeadline())
 		if a.learner != nil {
 			sum[0], sum[1], sum[2] = a.estimate.Error, 1, float64(a.tries)
 			most[1], most[2] = one(a.spendable() > 0), one(a.Cost == nil)
+			most[3] = one(a.Cost != nil && a.spendable() == 0)
 		}
 	})
 	if err == nil {
 		g.outlook = outlook{
 			error: sum[0], learners: int(sum[1]), evaluations: int(sum[2]),
-			pastDeadline: most[0] > 0, canSample: most[1] > 0, byHand: most[2] > 0,
+			pastDeadline: most[0] > 0, canSample: most[1] > 0, byHand: most[2] > 0, someSpent: most[3] > 0,
 		}
 	}
 	return err
@@ -132,7 +133,9 @@ func (g *group) conclude(c conclusion) (done bool, err error) {
 	}
 	cost, surprise := sum[0], sum[1]
 	unchecked, nonConvex, spent := most[1] > 0, most[2] > 0, most[3] > 0
-	gap := (c.Gap + max(c.Error, surprise)) / gapScale(cost, c.Reading.Spread)
+	evaluated := c.Reading
+	evaluated.Cost = cost
+	gap := (c.Gap + max(c.Error, surprise)) / evaluated.scale()
 	optimal := g.promising(c) && gap <= g.options.Tolerance && !unchecked
 	if !optimal && c.Reason == "" && !spent && !unchecked {
 		g.conclusion = nil
@@ -151,6 +154,9 @@ func (g *group) conclude(c conclusion) (done bool, err error) {
 		g.status, g.message = Budget, "a cost could not be evaluated at the answer, so the answer rests on estimates"
 	default:
 		g.status, g.message = Budget, g.budgetMessage(c.Reason)
+	}
+	if g.status != Converged && g.options.Tolerance != NeverStop {
+		g.warnOfWideBounds()
 	}
 	return true, g.proposeNext()
 }

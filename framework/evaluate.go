@@ -20,12 +20,12 @@ const (
 
 // ledger accounts for an agent's evaluations.
 type ledger struct {
-	tries, budget           int
-	samples                 []Sample
-	visits                  map[string]visit
-	droppedInARow           int
-	cutShort                bool // the last batch ended at a dropped point
-	lowestSeen, highestSeen float64
+	tries, budget                      int
+	samples                            []Sample
+	visits                             map[string]visit
+	droppedInARow                      int
+	cutShort                           bool // the last batch ended at a dropped point
+	firstSeen, lowestSeen, highestSeen float64
 }
 
 // visit is what is known of one point.
@@ -65,6 +65,9 @@ func (a *agent) remember(try Sample) bool {
 	v.sum += try.Cost
 	v.values++
 	a.visits[key] = v
+	if a.lowestSeen > a.highestSeen {
+		a.firstSeen = try.Cost
+	}
 	a.lowestSeen, a.highestSeen = min(a.lowestSeen, try.Cost), max(a.highestSeen, try.Cost)
 	if a.group.options.KeepEstimates {
 		a.samples = append(a.samples, try)
@@ -76,6 +79,13 @@ func (a *agent) remember(try Sample) bool {
 func (a *agent) measured(x []float64) (float64, bool) {
 	v := a.visits[pointKey(x)]
 	return v.sum / float64(v.values), v.values > 0
+}
+
+// forgive lets a dropped point be tried again: whoever runs again may have mended the cause.
+func (a *agent) forgive(x []float64) {
+	if key := pointKey(x); a.visits[key].values == 0 && a.visits[key].failures%triesPerPoint == 0 {
+		delete(a.visits, key)
+	}
 }
 
 func (a *agent) visited(x []float64) bool {

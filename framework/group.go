@@ -137,12 +137,14 @@ func (g *group) roundsLeft() int {
 	return cmp.Or(g.options.Rounds, math.MaxInt32) - g.rounds
 }
 
-// open prepares every agent's set, solver and oracle.
+// open prepares every agent's set and solver.
 func (g *group) open() error {
 	opening := pace{slow: true}
-	if err := opening.each(g.agents, (*agent).open); err != nil {
-		return err
-	}
+	return opening.each(g.agents, (*agent).open)
+}
+
+// openOracles starts each oracle with what earlier runs and measurements have paid for.
+func (g *group) openOracles() error {
 	for _, a := range g.agents {
 		tries, err := a.load()
 		if err == nil && a.learner != nil {
@@ -157,14 +159,15 @@ func (g *group) open() error {
 
 func (g *group) close() {
 	for _, a := range g.agents {
-		parts := []any{a.solver}
+		closePart(a.solver)
 		if a.learner != nil {
-			parts = append(parts, a.oracle)
+			closePart(a.oracle)
 		}
-		for _, part := range parts {
-			if closer, ok := part.(io.Closer); ok {
-				_ = closer.Close() // the answer stands whatever happens here
-			}
-		}
+	}
+}
+
+func closePart(part any) {
+	if closer, ok := part.(io.Closer); ok {
+		_ = closer.Close() // the answer stands whatever happens here
 	}
 }

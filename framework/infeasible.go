@@ -40,18 +40,27 @@ func (g *group) checkEachLimit() error {
 // refutes reports whether Σᵢ min d·gᵢ > d·b within the current boxes, which proves that
 // no decisions there keep the limits.
 func (g *group) refutes(direction []float64) (bool, error) {
-	margin := 0.0
+	size := 0.0
 	for s, d := range direction {
-		margin += math.Abs(d) * (1e-8*g.useScale[s] + 1e-9*g.useRange[s])
+		size += math.Abs(d) * g.useScale[s]
 	}
-	if margin == 0 {
+	if size == 0 {
 		return false, nil
 	}
+	direction = floats.ScaleTo(g.perResource(), 1/size, direction) // out of reach of a solver's absolute tolerances
 	if err := g.solveAtPrice(UseAtPrice, direction, 60); err != nil {
 		return false, err
 	}
-	sum, _, err := g.total(1, 0, func(a *agent, sum, _ []float64) { sum[0] = a.sideSolution.Value })
-	return err == nil && sum[0] > floats.Dot(direction, g.limit)+margin, err
+	sum, _, err := g.total(2, 0, func(a *agent, sum, _ []float64) {
+		// A minimum above the value at the solver's own point proves nothing.
+		x, atPoint := a.region.Pull(a.sideSolution.X), 0.0
+		for s, d := range direction {
+			atPoint += d * a.use(s, x)
+			sum[1] += math.Abs(d) * (a.mostUse[s] - a.leastUse[s])
+		}
+		sum[0] = min(a.sideSolution.Value, atPoint)
+	})
+	return err == nil && sum[0] > floats.Dot(direction, g.limit)+1e-8+1e-10*sum[1], err
 }
 
 // diagnose looks for the reason that prices keep growing from an earlier reading. It

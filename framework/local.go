@@ -39,6 +39,7 @@ func (a *agent) buildLocalProblem() error {
 		return t
 	}
 	lower, upper, rows := a.region.Polytope()
+	a.costCurves, a.useCurves, a.setCurves = nil, nil, nil
 	a.local = LocalProblem{Lower: lower, Upper: upper, Uses: make([]Use, g.resources)}
 	for _, row := range rows {
 		a.local.Rows = append(a.local.Rows, Row(row))
@@ -48,7 +49,7 @@ func (a *agent) buildLocalProblem() error {
 		a.costCurves = append(a.costCurves, approximate(curve))
 	}
 	for _, f := range a.Curved {
-		a.setCurves = append(a.setCurves, approximate(f.tangent))
+		a.setCurves = append(a.setCurves, approximate(f.Tangent))
 	}
 	for s, f := range a.Uses {
 		a.local.Uses[s].Equality = g.equality(s)
@@ -73,7 +74,7 @@ func (a *agent) buildLocalProblem() error {
 
 func (a *agent) useCurve(s int) Curve {
 	return func(x, slope []float64) float64 {
-		value := a.Uses[s].tangent(x, slope)
+		value := a.Uses[s].Tangent(x, slope)
 		floats.Scale(a.group.sign[s], slope)
 		return a.group.sign[s] * value
 	}
@@ -146,7 +147,7 @@ func (a *agent) refineCurves() bool {
 	}
 	if request.Goal != UseAtPrice {
 		for _, t := range a.costCurves {
-			refined = t.refine(x, center, keep, none, share*g.costSpread/float64(len(a.costCurves))) || refined
+			refined = t.refine(x, center, keep, none, share*g.costScale/float64(len(a.costCurves))) || refined
 		}
 	}
 	a.changed = a.changed || refined

@@ -100,11 +100,11 @@ func Linear(slope []float64, offset float64) Function {
 
 // At returns the function's value at x.
 func (f Function) At(x []float64) float64 {
-	return f.tangent(x, nil)
+	return f.Tangent(x, nil)
 }
 
-// tangent is f as a Curve.
-func (f Function) tangent(x, slope []float64) float64 {
+// Tangent is f as a [Curve].
+func (f Function) Tangent(x, slope []float64) float64 {
 	clear(slope)
 	value := f.Model.tangent(x, slope)
 	var part []float64

@@ -5,7 +5,7 @@ package framework
 //
 // The host calls one oracle's methods one at a time, and different oracles
 // concurrently. Arguments stay the host's: an oracle copies what it keeps and changes
-// nothing. Results become the host's: an oracle does not change them afterwards. The
+// nothing. Neither side changes a result afterwards, so results may share slices. The
 // same spec and calls must give the same results. An oracle that is an [io.Closer] is
 // closed when the run ends.
 type Oracle interface {

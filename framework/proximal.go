@@ -78,6 +78,8 @@ func (g *group) reasonToEnd(idle int) string {
 		return outOfEvaluations
 	case g.roundsLeft() <= g.reservedRounds():
 		return outOfRounds
+	case idle >= mostIdleSteps && g.outlook.someSpent:
+		return outOfEvaluations
 	case idle >= mostIdleSteps:
 		return outOfIdeas
 	}
@@ -99,9 +101,9 @@ func (g *group) interimTarget(first bool) target {
 	}
 	// A resumed run trades afresh, and a loose answer would pull its oracles off course.
 	if resumed := first && finite(g.outlook.error); !resumed {
-		t.allowance = min(0.02*g.outlook.error, 1e-5*g.costSpread)
+		t.allowance = min(0.02*g.outlook.error, 1e-5*g.costScale)
 	}
-	t.violation = max(t.violation, t.allowance/cmp.Or(g.costSpread, 1))
+	t.violation = max(t.violation, t.allowance/cmp.Or(g.costScale, 1))
 	spare := g.roundsLeft() - g.reservedRounds()
 	t.rounds = min(spare, max(spare/16, 2*readEvery))
 	return t

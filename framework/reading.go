@@ -2,6 +2,7 @@ package framework
 
 import (
 	"cmp"
+	"errors"
 	"math"
 
 	"gonum.org/v1/gonum/floats"
@@ -15,12 +16,16 @@ type reading struct {
 	// Violations are each resource's excess over its scale, and Violation the largest.
 	Violations []float64
 	Violation  float64
-	Cost       float64
+	// Strain is Violation with almost no allowance for a limit of 0: what trading aims at.
+	Strain float64
+	Cost   float64
 	// Imbalance is Σₛ |μ̄ₛ (Σg − b)ₛ|. Gap adds Σᵢ [Lᵢ(xᵢ) − min Lᵢ] to it, and is +Inf
 	// until measured. Both are in units of cost.
 	Imbalance, Gap float64
-	// Spread is the range of the costs seen, summed over agents.
-	Spread              float64
+	// Spread and Depth are sums of the agents' costSpread and costDepth.
+	Spread, Depth float64
+	// Turnover is Σ|fᵢ|, and Worth the price times Σ|gᵢ|.
+	Turnover, Worth     float64
 	Evaluations, Budget int
 }
 
@@ -28,41 +33,55 @@ func (r reading) taken() bool { return r.Price != nil }
 
 func (r reading) feasible() bool { return r.taken() && r.Violation <= feasible }
 
-// gapScale is what a gap is divided by. The optimal cost can be 0, so it is not alone.
-func gapScale(cost, spread float64) float64 {
-	return cmp.Or(max(math.Abs(cost), 1e-6*spread), 1)
+// scale is what a gap is divided by: |cost|, unless that is about 0. It may be so because
+// large terms cancel, or because every cost has fallen to nothing. A floor from the costs
+// seen serves in those cases only, or a cost that soars far from the answer would let
+// any answer pass. A cost as large as the resources' worth has not fallen to nothing.
+func (r reading) scale() float64 {
+	const millionth = 1e-6
+	cost := math.Abs(r.Cost)
+	floor := millionth * min(r.Spread, r.Turnover+r.Worth)
+	if likeWorth := r.Worth > 1e-3*cost && r.Worth < 1e3*cost; cost <= millionth*millionth*r.Depth && !likeWorth {
+		floor = max(floor, millionth*r.Depth)
+	}
+	return cmp.Or(max(cost, floor), millionth*r.Spread, 1)
 }
-
-func (r reading) scale() float64 { return gapScale(r.Cost, r.Spread) }
 
 // read totals the agents' points, which from gives, into g.latest.
 func (g *group) read(from func(*agent) []float64) error {
 	n := g.resources
-	sum, _, err := g.total(4+3*n, 0, func(a *agent, sum, _ []float64) {
+	const scalars = 6
+	sum, _, err := g.total(scalars+3*n, 0, func(a *agent, sum, _ []float64) {
 		a.observe(from(a))
-		sum[0], sum[1] = a.latest.Learned+a.latest.Known, a.costSpread()
+		cost := a.latest.Learned + a.latest.Known
+		sum[0], sum[1], sum[2], sum[3] = cost, math.Abs(cost), a.costSpread(), a.costDepth()
 		if a.learner != nil {
-			sum[2], sum[3] = float64(a.tries), float64(a.budget)
+			sum[4], sum[5] = float64(a.tries), float64(a.budget)
 		}
 		for s, used := range a.latest.Used {
-			sum[4+s], sum[4+n+s], sum[4+2*n+s] = a.solution.Price[s], used, math.Abs(used)
+			sum[scalars+s], sum[scalars+n+s], sum[scalars+2*n+s] = a.solution.Price[s], used, math.Abs(used)
 		}
 	})
 	if err != nil {
 		return err
 	}
 	r := reading{
-		Cost: sum[0], Spread: sum[1], Evaluations: int(sum[2]), Budget: int(sum[3]), Gap: math.Inf(1),
-		Price: sum[4 : 4+n], Used: sum[4+n : 4+2*n], Violations: g.perResource(),
+		Cost: sum[0], Turnover: sum[1], Spread: sum[2], Depth: sum[3], Evaluations: int(sum[4]), Budget: int(sum[5]),
+		Price: sum[scalars:][:n], Used: sum[scalars+n:][:n], Violations: g.perResource(), Gap: math.Inf(1),
 	}
 	floats.Scale(1/g.population, r.Price)
 	for s, used := range r.Used {
-		g.useScale[s] = g.violationScale(s, sum[4+2*n+s])
-		r.Violations[s] = g.excess(s, used) / g.useScale[s]
-		r.Violation = max(r.Violation, r.Violations[s])
+		absoluteUse := sum[scalars+2*n+s]
+		g.useScale[s] = g.violationScale(s, absoluteUse, 1e-8)
+		r.Violations[s] = g.excess(s, used) / g.violationScale(s, absoluteUse, 1e-3)
+		r.Violation, r.Strain = max(r.Violation, r.Violations[s]), max(r.Strain, g.excess(s, used)/g.useScale[s])
 		r.Imbalance += math.Abs(r.Price[s] * (used - g.limit[s]))
+		r.Worth += math.Abs(r.Price[s]) * absoluteUse
 	}
-	g.latest, g.costSpread = r, r.Spread
+	if !finite(r.Cost, r.Violation) {
+		return errors.New("a known cost or a use is not finite at a point of X")
+	}
+	g.latest, g.costScale = r, min(r.Spread, 100*max(r.scale(), r.Turnover+r.Worth))
 	return nil
 }
 

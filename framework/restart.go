@@ -1,6 +1,7 @@
 package framework
 
 import (
+	"cmp"
 	"math"
 
 	"gonum.org/v1/gonum/floats"
@@ -47,17 +48,22 @@ func (g *group) restart(step []float64, rounds int) error {
 	for s, c := range step {
 		moved := math.Sqrt(squares[s] / g.population)
 		repriced := math.Sqrt(squares[n+s] / (g.population * g.meanDegree))
-		const negligible = 1e-12
-		if repriced <= negligible*g.priceScale[s] {
+		// When only one of the two moves, it is drifting toward a far kink: let it go faster.
+		const negligible = 1e-13
+		still := moved <= negligible*g.useScale[s]/g.population
+		steady := repriced <= negligible*math.Abs(g.latest.Price[s])
+		if still && (steady || g.latest.Violations[s] <= negligible) {
 			continue
 		}
-		// With no allocation moving, only the price has anywhere to go: let it go faster.
-		if moved <= negligible*g.tradeRange(s)/g.population && g.latest.Violations[s] <= negligible {
-			continue
+		next := 10 * c
+		if !steady {
+			next = math.Sqrt(c * moved / repriced / g.meanDegree)
 		}
-		next := math.Sqrt(c * moved / repriced / g.meanDegree)
-		natural := g.naturalStep(s)
-		step[s] = min(max(next, c/10, natural*1e-7), c*10, natural*1e5)
+		// Past these, rounding in ŷ or in the price would swamp a round's change.
+		price := cmp.Or(math.Abs(g.latest.Price[s]), g.priceScale[s])
+		local := min(g.useScale[s], g.tradeRange(s)) / g.population / price / g.meanDegree
+		least, most := 1e-7*min(local, g.naturalStep(s)), 1e6*max(local, g.naturalStep(s))
+		step[s] = min(max(next, c/10, least), c*10, most)
 	}
 	return nil
 }

@@ -38,10 +38,10 @@ type Result struct {
 	// StartCost is the cost at the agents' starts, if every agent has one.
 	StartCost float64
 	// Gap is the run's own estimate of its distance from the optimum, divided by
-	// |Cost| or by a millionth of the spread of costs seen, whichever is larger.
+	// |Cost| or, if that is about 0, by up to a millionth of the spread of costs seen.
 	Gap float64
 	// Violation is the largest excess over a limit, divided by the largest of |limit|,
-	// Σ|use| and a thousandth of the uses' total range.
+	// Σ|use| and, for a limit of 0, a thousandth of the uses' total range.
 	Violation float64
 
 	Resources []ResourceResult

@@ -18,7 +18,7 @@ func (g *group) round(r rule) error {
 	for _, a := range g.agents {
 		a.ask(r)
 	}
-	if err := g.solveAll(passes); err != nil {
+	if err := g.solveAll(g.agents, passes); err != nil {
 		return err
 	}
 	g.reportRound()

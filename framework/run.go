@@ -74,7 +74,7 @@ func (g *group) run() (*Result, error) {
 }
 
 func (g *group) solve() error {
-	for _, step := range []func() error{g.open, g.measureRanges, g.checkEachLimit} {
+	for _, step := range []func() error{g.open, g.measureRanges, g.narrowBounds, g.openOracles, g.checkEachLimit} {
 		if err := step(); err != nil {
 			return err
 		}

@@ -15,7 +15,7 @@ type scales struct {
 	leastUse, useRange     []float64 // summed over agents
 	useScale               []float64 // what a violation is divided by
 	priceScale             []float64 // a typical marginal cost
-	costSpread             float64
+	costScale              float64   // a large difference in cost, for this problem and near this point
 	// precision is how closely, relative to those sizes, tangents follow their curves.
 	precision float64
 }
@@ -38,15 +38,19 @@ func (g *group) measureRanges() error {
 		useScale: g.perResource(), priceScale: g.perResource(), precision: 1e-9,
 	}
 	for s := range resources {
-		g.useScale[s] = g.violationScale(s, 0)
+		g.useScale[s] = g.violationScale(s, 0, 1e-3)
 	}
 	g.splitLimits(false)
 	return nil
 }
 
-// violationScale is the largest of |limit|, Σ|use| and a thousandth of the range.
-func (g *group) violationScale(s int, absoluteUse float64) float64 {
-	return cmp.Or(max(math.Abs(g.limit[s]), absoluteUse, g.useRange[s]/1000), 1)
+// violationScale is the larger of |limit| and Σ|use|. For a limit of 0 both may vanish, so
+// a share of the range stands in; for any other, that would let wide bounds hide a breach.
+func (g *group) violationScale(s int, absoluteUse, share float64) float64 {
+	if g.limit[s] != 0 {
+		share = 0
+	}
+	return cmp.Or(max(math.Abs(g.limit[s]), absoluteUse, share*g.useRange[s]), 1)
 }
 
 // probe records the range of each use and of the known cost over extreme points of X.
@@ -55,7 +59,7 @@ func (a *agent) probe() {
 	resources := a.group.resources
 	a.leastUse = slices.Repeat([]float64{math.Inf(1)}, resources)
 	a.mostUse = slices.Repeat([]float64{math.Inf(-1)}, resources)
-	a.leastCost, a.mostCost = math.Inf(1), math.Inf(-1)
+	a.leastCost, a.middleCost, a.mostCost = math.Inf(1), a.Known.At(a.region.Center()), math.Inf(-1)
 	var points [][]float64
 	for s := range resources {
 		points = append(points, a.useExtremes(s)...)
@@ -121,14 +125,15 @@ func (g *group) measurePrices() error {
 				costs = append(costs, a.learnedCost(x)+a.Known.At(x))
 			}
 			if finite(costs...) {
-				sum[1+s] = floats.Max(costs) - floats.Min(costs)
+				// A first estimate may swing wildly far from its few samples.
+				sum[1+s] = min(floats.Max(costs)-floats.Min(costs), 10*a.costSpread())
 			}
 		}
 	})
 	if err != nil {
 		return err
 	}
-	g.costSpread, g.precision = sum[0], 1e-4
+	g.costScale, g.precision = sum[0], 1e-4
 	for s, along := range sum[1:] {
 		if along <= 1e-9*sum[0] {
 			along = cmp.Or(sum[0], 1)

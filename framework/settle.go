@@ -29,7 +29,7 @@ func (g *group) finalTarget() target {
 
 // distance is at most 1 for a reading that meets the target.
 func (t target) distance(r reading, gap float64) float64 {
-	return max(gap/max(t.gap*r.scale(), t.allowance), r.Violation/t.violation)
+	return max(gap/max(t.gap*r.scale(), t.allowance), r.Strain/t.violation)
 }
 
 // settling is one stretch of proximal rounds on fixed estimates.
@@ -98,7 +98,7 @@ func (s *settling) review(withGap bool) (bool, error) {
 		return false, err
 	}
 	// Coarse tangents can themselves hold the gap up, so precision also tightens with time.
-	s.precision = max(min(0.05*max(r.Violation, r.Gap/cmp.Or(r.Spread, 1)), s.precision/2), 1e-12)
+	s.precision = max(min(0.05*max(r.Strain, r.Gap/cmp.Or(s.costScale, 1)), s.precision/2), 1e-12)
 	distance := s.target.distance(*r, r.Gap)
 	if distance <= 1 || s.improves() {
 		s.adoptLatest()

@@ -2,8 +2,7 @@ package framework
 
 // solveAll solves what each agent has asked. An agent with curves solves again after
 // each new tangent, at most passes times in all; later rounds carry on refining.
-func (g *group) solveAll(passes int) error {
-	agents := g.agents
+func (g *group) solveAll(agents []*agent, passes int) error {
 	for pass := 0; pass < passes && len(agents) > 0; pass++ {
 		if err := g.ctx.Err(); err != nil {
 			return err
@@ -71,8 +70,12 @@ func (a *agent) solveHere() error {
 // Tangents lie below their curves, so the value is a lower bound however few there are.
 func (g *group) solveAtPrice(goal Goal, price []float64, passes int) error {
 	for _, a := range g.agents {
-		a.sideRequest = Request{Goal: goal, Price: price}
-		a.asked, a.answered = &a.sideRequest, &a.sideSolution
+		a.askAtPrice(goal, price)
 	}
-	return g.solveAll(passes)
+	return g.solveAll(g.agents, passes)
+}
+
+func (a *agent) askAtPrice(goal Goal, price []float64) {
+	a.sideRequest = Request{Goal: goal, Price: price}
+	a.asked, a.answered = &a.sideRequest, &a.sideSolution
 }

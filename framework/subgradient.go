@@ -58,7 +58,7 @@ func newSubgradientRun(g *group) *subgradientRun {
 		s.firstStep[k] = cmp.Or(g.options.Step, g.naturalStep(k)/4)
 		s.rule.penalty[k] = cmp.Or(g.options.Penalty, 2*g.priceScale[k])
 	}
-	g.splitLimits(g.options.Step > 0 && g.options.Penalty > 0)
+	g.splitLimits(g.literal())
 	g.precision = 1e-8
 	return s
 }

@@ -28,7 +28,7 @@ func againstSciPy() {
 }
 
 func moreAgents() {
-	const few, many = 200, 2200 // rounds; the difference leaves out reading the file
+	const few, many = 1000, 3000 // rounds; the difference leaves out reading the file
 	var perRound, memory []float64
 	for _, agents := range []int{1000, 10000} {
 		file := writeDispatch(agents).path

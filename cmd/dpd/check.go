@@ -118,6 +118,9 @@ func costSummary(agent *framework.Agent, given *spec.Agent) string {
 }
 
 func graphSummary(file *spec.File) string {
+	if file.Network != nil {
+		return "one agent of a split problem"
+	}
 	text := "graph: " + file.Graph
 	if links := file.Problem.Links; links != nil {
 		text += ", " + output.Count(len(links), "link")

@@ -1,13 +1,10 @@
 package main
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"slices"
 	"strings"
-
-	"gonum.org/v1/gonum/floats"
 
 	"github.com/dpd-learn/dpd/framework"
 	"github.com/dpd-learn/dpd/internal/region"
@@ -86,29 +83,7 @@ func regionOf(agent *framework.Agent, fixed map[int]float64) (*region.Region, er
 	}
 	var curves []func(x, slope []float64) float64
 	for _, curved := range agent.Curved {
-		curves = append(curves, asCurve(curved))
+		curves = append(curves, curved.Tangent)
 	}
 	return region.New(lower, upper, rows, curves)
-}
-
-// asCurve gives a function its slope.
-func asCurve(f framework.Function) framework.Curve {
-	return func(x, slope []float64) float64 {
-		if slope == nil {
-			return f.At(x)
-		}
-		n, part := len(x), make([]float64, len(x))
-		clear(slope)
-		for i := range len(f.Model.Quadratic) / n {
-			slope[i] = floats.Dot(f.Model.Quadratic[i*n:(i+1)*n], x)
-		}
-		for _, term := range f.Model.Terms {
-			floats.Add(slope, slices.MaxFunc(term, func(a, b framework.Plane) int { return cmp.Compare(a.At(x), b.At(x)) }).Slope)
-		}
-		for _, curve := range f.Curves {
-			curve(x, part)
-			floats.Add(slope, part)
-		}
-		return f.At(x)
-	}
 }

@@ -169,13 +169,13 @@ func (c *Client) prepare(s *session) error {
 	}
 	options, err := settle(c.info.Options, c.config.Options)
 	if err != nil {
-		return &UsageError{"refuses its options: " + err.Error()}
+		return &UsageError{"cannot be used: " + err.Error()}
 	}
 	verdict, err := s.service.Configure(s.life, &wire.Settings{Options: options})
 	switch {
 	case err != nil:
 	case verdict.Refusal != "":
-		return &UsageError{"refuses its options: " + process.Printable(verdict.Refusal)}
+		return &UsageError{"cannot be used: " + process.Printable(verdict.Refusal)}
 	case c.config.Kind == Oracle:
 		s.oracles, err = s.service.Oracles(s.life)
 	default:

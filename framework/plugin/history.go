@@ -12,9 +12,11 @@ import (
 	"github.com/dpd-learn/dpd/internal/process"
 )
 
-// An oracle is saved once a replay would take about this many calls, or this long.
+// An oracle is saved once a replay would take about this many calls, or this long. A
+// large state waits for more calls, until they take about as much memory as it does.
 const (
 	replayCalls = 48
+	callBytes   = 256
 	replayTime  = 5 * time.Second
 )
 
@@ -60,7 +62,7 @@ func (h *history) encode(batch *wire.OracleBatch, session int, call *wire.Oracle
 	}
 	batch.Calls = append(append(batch.Calls, h.log[h.delivered:]...), call)
 	changesState := call.GetPropose() != nil || call.GetEstimate() != nil
-	if changesState && (len(h.log) >= replayCalls || h.work >= replayTime) {
+	if changesState && (len(h.log) >= max(replayCalls, len(h.checkpoint.GetRestore())/callBytes) || h.work >= replayTime) {
 		batch.Calls = append(batch.Calls, saveCall(h.id))
 	}
 	for _, added := range batch.Calls[start:] {

@@ -36,6 +36,10 @@ func (m *modelMirror) change(whole bool) *wire.Model {
 
 // patch returns the whole model after the change.
 func (m *modelMirror) patch(n int, change *wire.Model) (framework.Model, error) {
+	return m.patchAs(n, change, (*table).planes)
+}
+
+func (m *modelMirror) patchAs(n int, change *wire.Model, planes func(*table) []framework.Plane) (framework.Model, error) {
 	model := framework.Model{Quadratic: change.GetQuadratic()}
 	if size := len(model.Quadratic); size != 0 && size != n*n {
 		return model, fmt.Errorf("the quadratic part has %d numbers for %d variables", size, n)
@@ -48,7 +52,7 @@ func (m *modelMirror) patch(n int, change *wire.Model) (framework.Model, error) 
 		if err := m.terms[j].patch(term, n+1); err != nil {
 			return model, err
 		}
-		model.Terms = append(model.Terms, m.terms[j].planes())
+		model.Terms = append(model.Terms, planes(&m.terms[j]))
 	}
 	return model, nil
 }
@@ -86,10 +90,10 @@ func (m *problemMirror) change(agent uint32, whole bool) *wire.Problem {
 	return change
 }
 
-// patch returns the whole problem after the change.
+// patch returns the whole problem after the change, valid until the next.
 func (m *problemMirror) patch(change *wire.Problem) (*framework.LocalProblem, error) {
 	n := len(change.Lower)
-	cost, err := m.cost.patch(n, change.Cost)
+	cost, err := m.cost.patchAs(n, change.Cost, (*table).lend)
 	if err = errors.Join(err, m.rows.patch(change.Constraints, n+2)); err != nil {
 		return nil, err
 	}
@@ -99,7 +103,7 @@ func (m *problemMirror) patch(change *wire.Problem) (*framework.LocalProblem, er
 		if err := m.uses[s].patch(use.Planes, n+1); err != nil {
 			return nil, err
 		}
-		problem.Uses = append(problem.Uses, framework.Use{Planes: m.uses[s].planes(), Equality: use.Equality})
+		problem.Uses = append(problem.Uses, framework.Use{Planes: m.uses[s].lend(), Equality: use.Equality})
 	}
 	return problem, nil
 }

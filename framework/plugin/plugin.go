@@ -26,6 +26,9 @@ type Plugin struct {
 	// Summary is one line for `dpd plugins`.
 	Summary string
 	Options []Option
+	// Setup, if not nil, is called once after the options are set. Its error tells the
+	// user why the plugin cannot be used, and is not retried.
+	Setup func() error
 	// Exactly one of Oracle and Solver is set.
 	Oracle framework.OracleFactory
 	Solver framework.SolverFactory

@@ -125,5 +125,8 @@ func (s *server) Configure(_ context.Context, settings *wire.Settings) (_ *wire.
 			return encodeVerdict(fmt.Errorf("option %s=%s: %w", option.Name, value, err)), nil
 		}
 	}
-	return encodeVerdict(nil), nil
+	if s.plugin.Setup != nil {
+		err = s.plugin.Setup()
+	}
+	return encodeVerdict(err), nil
 }

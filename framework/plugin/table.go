@@ -10,13 +10,13 @@ import (
 )
 
 // table is one side's copy of a list of planes or constraints. The sender stores each
-// new list in it and sends the change; the receiver patches its own. It shares no
-// memory with the lists that go in or come out.
+// new list in it and sends the change; the receiver patches its own.
 type table struct {
 	width   int
 	numbers []float64
 	// unsent has an entry for each row, on the sender's side only.
 	unsent []bool
+	lent   []framework.Plane
 }
 
 func (t *table) storePlanes(n int, planes []framework.Plane) error {
@@ -25,7 +25,10 @@ func (t *table) storePlanes(n int, planes []framework.Plane) error {
 		if len(plane.Slope) != n {
 			return fmt.Errorf("a plane has %d slopes for %d variables", len(plane.Slope), n)
 		}
-		t.store(k, plane.Slope, plane.Offset)
+		if row := t.numbers[k*(n+1):][:n+1]; !sameBits(row[:n], plane.Slope) || math.Float64bits(row[n]) != math.Float64bits(plane.Offset) {
+			copy(row, plane.Slope)
+			row[n], t.unsent[k] = plane.Offset, true
+		}
 	}
 	return nil
 }
@@ -36,7 +39,11 @@ func (t *table) storeRows(n int, rows []framework.Row) error {
 		if len(row.Coefficients) != n {
 			return fmt.Errorf("a constraint has %d coefficients for %d variables", len(row.Coefficients), n)
 		}
-		t.store(k, row.Coefficients, row.Lower, row.Upper)
+		sides := []float64{row.Lower, row.Upper}
+		if old := t.numbers[k*(n+2):][:n+2]; !sameBits(old[:n], row.Coefficients) || !sameBits(old[n:], sides) {
+			copy(old[copy(old, row.Coefficients):], sides)
+			t.unsent[k] = true
+		}
 	}
 	return nil
 }
@@ -45,14 +52,6 @@ func (t *table) resize(size, width int) {
 	old := len(t.unsent)
 	t.width, t.numbers, t.unsent = width, resized(t.numbers, size*width), resized(t.unsent, size)
 	for k := old; k < size; k++ {
-		t.unsent[k] = true
-	}
-}
-
-func (t *table) store(k int, head []float64, tail ...float64) {
-	row := t.numbers[k*t.width : (k+1)*t.width]
-	if !sameBits(row[:len(head)], head) || !sameBits(row[len(head):], tail) {
-		copy(row[copy(row, head):], tail)
 		t.unsent[k] = true
 	}
 }
@@ -98,11 +97,20 @@ func (t *table) patch(change *wire.Table, width int) error {
 	return nil
 }
 
-func (t *table) planes() []framework.Plane {
-	n := t.width - 1
-	planes := make([]framework.Plane, 0, len(t.numbers)/t.width)
-	for row := range slices.Chunk(slices.Clone(t.numbers), t.width) {
-		planes = append(planes, framework.Plane{Slope: row[:n:n], Offset: row[n]})
+// planes returns planes that share no memory with the table.
+func (t *table) planes() []framework.Plane { return asPlanes(nil, slices.Clone(t.numbers), t.width) }
+
+// lend returns planes that last only until the next patch, for a solver's Update.
+func (t *table) lend() []framework.Plane {
+	t.lent = asPlanes(t.lent, t.numbers, t.width)
+	return t.lent
+}
+
+func asPlanes(spare []framework.Plane, numbers []float64, width int) []framework.Plane {
+	n, planes := width-1, resized(spare, len(numbers)/width)
+	for k := range planes {
+		row := numbers[k*width:][:width]
+		planes[k] = framework.Plane{Slope: row[:n:n], Offset: row[n]}
 	}
 	return planes
 }
@@ -126,5 +134,9 @@ func resized[T any](s []T, length int) []T {
 
 // sameBits tells −0 from 0, so that a run through plugins equals one in process exactly.
 func sameBits(a, b []float64) bool {
-	return slices.EqualFunc(a, b, func(x, y float64) bool { return math.Float64bits(x) == math.Float64bits(y) })
+	differences := uint64(len(a) ^ len(b))
+	for i := range min(len(a), len(b)) {
+		differences |= math.Float64bits(a[i]) ^ math.Float64bits(b[i])
+	}
+	return differences == 0
 }

@@ -46,7 +46,8 @@ func (l *Learner) examine(k int) {
 			rounding += weight * l.Digits.doubt(other.Mean)
 		}
 	}
-	if found.Excess <= rounding+1e-7*scale+steepest*scale*floats.Norm(mean, 2) ||
+	// If the weights do not average to the site, the cost is only steeper than the LP allows.
+	if floats.Norm(mean, 2) > 1e-12 || found.Excess <= rounding+2e-7*scale ||
 		slices.ContainsFunc(l.Contradictions, func(c contradiction) bool { return slices.Equal(c.At, site.At) }) {
 		return
 	}
@@ -104,9 +105,10 @@ func (l *Learner) suspectChord(v *view) [][]float64 {
 		floats.AddScaled(ends[1], min(share, l.chart.Reach(middle, back))/2, back)
 		return append(ends, middle)
 	}
-	for _, site := range l.Sites {
+	for k := range l.Sites {
+		site := &l.Sites[k]
 		below := q.tangentAt(site.At) - site.Mean
-		if below > 10*d.slope*(l.Radius+distance(site.At, q.Center))+noticeable && l.chart.Excess(site.At) <= 1e-12 {
+		if below > noticeable && below > 10*d.slope*(l.Radius+distance(site.At, q.Center))+noticeable && l.chart.Excess(site.At) <= 1e-12 {
 			return [][]float64{slices.Clone(q.Center), between(q.Center, site.At, 0.2/math.Pow(3, float64(l.Audits)))}
 		}
 	}

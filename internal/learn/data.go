@@ -130,18 +130,22 @@ func (l *Learner) addSite(u []float64, cost float64) int {
 	return k
 }
 
-// spread is the range of the costs seen, or a stand-in if they are all the same.
+// spread is the range of the costs seen, or a stand-in if they are all the same. A cost
+// may soar far from the iterate, so what the latest samples imply for all of X caps it.
 func (l *Learner) spread() float64 {
-	d := l.Digits
-	return cmp.Or(max(d.Highest-d.Lowest, 1e-12*d.magnitude()), 1)
+	seen := max(l.Digits.Highest-l.Digits.Lowest, 1e-12*l.Digits.magnitude())
+	if l.Steepness > 0 {
+		seen = min(seen, max(100*l.Steepness, math.Abs(l.Level), 1e-15*seen))
+	}
+	return cmp.Or(seen, 1)
 }
 
 func (l *Learner) noisy() bool { return l.spec.Noise != 0 }
 
 // resolution is how far a sample without declared noise may be from the truth.
 func (l *Learner) resolution() float64 {
-	// Printed digits go by the costs at hand; arithmetic may cancel terms as large as any cost.
-	return max(l.Digits.resolution(l.dim, l.Level), 1e-15*l.Digits.magnitude(), l.Roughness)
+	// Printed digits go by the costs at hand; arithmetic may cancel terms as large as the spread.
+	return max(l.Digits.resolution(l.dim, l.Level), 1e-15*(math.Abs(l.Level)+l.spread()), l.Roughness)
 }
 
 // noise is the standard deviation of a sample, as far as it is known.

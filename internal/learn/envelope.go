@@ -46,7 +46,7 @@ func (l *Learner) disturbPlanes(k int) {
 			plane.Valid, plane.Fresh = false, false
 		}
 	}
-	for _, h := range Nearest(l.Sites, site.At, l.dim+3) {
+	for _, h := range Nearest(l.Sites, site.At, l.dim+2) {
 		l.Planes[h].Fresh = false
 	}
 }
@@ -56,8 +56,8 @@ func (l *Learner) disturbPlanes(k int) {
 func (l *Learner) mendPlanes(guessAgain bool) {
 	if guessAgain && l.dim > 0 {
 		var stale []int
-		for k, plane := range l.Planes {
-			if !plane.Fresh && !plane.Cut {
+		for k := range l.Planes {
+			if plane := &l.Planes[k]; !plane.Fresh && !plane.Cut {
 				stale = append(stale, k)
 			}
 		}
@@ -156,16 +156,17 @@ func (l *Learner) Envelope() framework.Model {
 		return framework.Model{Terms: [][]framework.Plane{l.denoisedPlanes()}}
 	}
 	l.mendPlanes(true)
-	return l.modelOf(func(Plane) bool { return true })
+	return l.modelOf(false)
 }
 
-// modelOf writes the chosen planes in the agent's variables. Slopes once handed out
+// modelOf writes the planes in the agent's variables. Slopes once handed out
 // are replaced, never changed.
-func (l *Learner) modelOf(chosen func(Plane) bool) framework.Model {
+func (l *Learner) modelOf(cutsOnly bool) framework.Model {
 	l.drawn = append(l.drawn, make([]framework.Plane, len(l.Planes)-len(l.drawn))...)
 	planes := make([]framework.Plane, 0, len(l.Planes))
-	for k, plane := range l.Planes {
-		if !chosen(plane) {
+	for k := range l.Planes {
+		plane := &l.Planes[k]
+		if cutsOnly && !plane.Cut {
 			continue
 		}
 		if l.drawn[k].Slope == nil {
@@ -195,21 +196,19 @@ func (l *Learner) denoisedPlanes() []framework.Plane {
 	return slices.Clone(l.Denoised)
 }
 
-// overallEstimate is the envelope. Its error is the smooth fit's, plus the most that the
-// two differ by a radius away from the centre.
+// overallEstimate is the envelope. Its error is that of the last smooth fit, plus the most
+// that the two differ by within a radius of that fit's centre.
 func (l *Learner) overallEstimate(center []float64) framework.Estimate {
-	if l.Kinks.Found {
-		return framework.Estimate{Model: l.Envelope(), Error: math.Inf(1)}
+	if l.Hyper == nil {
+		l.viewAt(center) // guesses of slopes need hyperparameters
 	}
-	q := l.viewAt(center)
-	estimate := framework.Estimate{Model: l.Envelope(), Error: l.smoothError(q)}
-	apart := 0.0
-	for k := range 2*l.dim + 1 {
-		u := slices.Clone(center)
-		u[k%l.dim] += l.Radius * float64(1-2*(k/l.dim%2)) * float64(1-k/(2*l.dim))
-		l.chart.Project(u)
-		apart = max(apart, math.Abs(estimate.Model.At(l.chart.Point(u))-q.at(u)))
+	estimate, q := framework.Estimate{Model: l.Envelope(), Error: math.Inf(1)}, l.Predictor
+	if l.Kinks.Found || !q.defined() || l.Lens.distance(center, q.Center) > 2*l.Radius {
+		return estimate
 	}
-	estimate.Error += apart
+	apart := math.Abs(estimate.Model.At(l.chart.Point(center)) - q.at(center))
+	u := l.around(q.Center, l.Radius, l.random())
+	apart = max(apart, math.Abs(estimate.Model.At(l.chart.Point(u))-q.at(u)))
+	estimate.Error = max(l.PredictorError, l.doubts(0).value) + apart
 	return estimate
 }

@@ -35,7 +35,7 @@ func (f Forgetful) Propose(focus framework.Focus) ([][]float64, error) {
 	}
 	var points [][]float64
 	for range min(count, focus.Batch) {
-		u := f.chart.Random(rng)
+		u := f.chart.Random(make([]float64, f.dim), rng)
 		if explored := float64(f.Samples) / float64(5*(f.dim+1)); explored > 1 && len(focus.Iterate) > 0 && f.dim > 0 {
 			u = slices.Clone(f.chart.Local(focus.Iterate))
 			radius := math.Pow(rng.Float64(), 1/float64(f.dim)) / explored

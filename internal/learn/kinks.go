@@ -40,6 +40,9 @@ type kinkState struct {
 	// Rejected counts stencils in a row that did not lie in one plane.
 	Rejected int
 	Flatness float64 // the least by which one of those missed
+	Sagged   bool
+	// Crook is a miss that curvature has been found to explain.
+	Crook float64
 }
 
 // looksKinked reports that prediction errors have stopped shrinking with the radius as a
@@ -77,7 +80,7 @@ func (l *Learner) differenceStep() float64 {
 
 // cutDoubt is the error that rounding leaves in a cut's slope.
 func (l *Learner) cutDoubt() float64 {
-	return max(l.Digits.resolution(l.dim, l.Level), l.Roughness) / l.differenceStep()
+	return max(l.Digits.resolution(l.dim, l.Level), l.Roughness, l.Kinks.Crook) / l.differenceStep()
 }
 
 // planCut probes near the iterate, and takes a cut only where a probe was mispredicted.
@@ -216,8 +219,13 @@ func (l *Learner) takeCut() {
 	if floats.Min(system.Pivots()) < 0.1 {
 		return // the host pulled the points out of shape
 	}
-	if miss := math.Sqrt(squares); miss > 4*l.resolution()+l.spread()*max(k.Step*k.Step, 1e-11) {
-		l.rejectCut(miss)
+	bend := k.Step * k.Step * l.spread()
+	if k.Step < 1e-6 {
+		bend = max(1e3*bend, k.Step*k.Step*l.Stiffness) // so short a step leaves room to be generous
+	}
+	if miss := math.Sqrt(squares); miss > 4*l.resolution()+bend+k.Crook {
+		back := l.Sites[k.Stencil[l.dim+1]]
+		l.rejectCut(miss, back.Mean-probe.Mean < rise(slope, probe.At, back.At)/k.Step)
 		return
 	}
 	floats.Scale(1/k.Step, slope)
@@ -225,18 +233,23 @@ func (l *Learner) takeCut() {
 	k.Cuts, k.Rejected = k.Cuts+1, 0
 }
 
-// rejectCut takes several crooked stencils in a row for noise that nobody declared. That,
-// and not a kink, may then be what spoilt the predictions, so smooth fits get another try.
-func (l *Learner) rejectCut(miss float64) {
+// rejectCut draws a lesson from several crooked stencils in a row. A convex cost bends them
+// only upward, so one that sags shows noise that nobody declared. That, and not a kink, may
+// then be what spoilt the predictions, so smooth fits get another try.
+func (l *Learner) rejectCut(miss float64, sags bool) {
 	k := &l.Kinks
-	if k.Rejected == 0 || miss < k.Flatness {
-		k.Flatness = miss
+	if k.Rejected == 0 {
+		k.Flatness, k.Sagged = miss, false
 	}
+	k.Flatness, k.Sagged = min(k.Flatness, miss), k.Sagged || sags
 	if k.Rejected++; k.Rejected < 3 || k.Cuts > 0 && k.Rejected < 8 {
 		return
 	}
-	l.Roughness, k.Rejected = max(4*k.Flatness, 2*l.resolution()), 0
-	if k.Cuts == 0 {
+	if k.Rejected = 0; !k.Sagged {
+		k.Crook = 4 * k.Flatness
+		return
+	}
+	if l.Roughness = max(4*k.Flatness, 2*l.resolution()); k.Cuts == 0 {
 		l.Kinks, l.Checks = kinkState{Stencil: k.Stencil}, nil
 	}
 }
@@ -247,7 +260,7 @@ func (l *Learner) cutEstimate(focus framework.Focus, center []float64) framework
 	l.mendPlanes(false)
 	k := &l.Kinks
 	k.Bent = nil
-	estimate := framework.Estimate{Model: l.modelOf(func(p Plane) bool { return p.Cut }), Error: l.cutError()}
+	estimate := framework.Estimate{Model: l.modelOf(true), Error: l.cutError()}
 	// Straight cuts prove an answer, and bent ones find a better one.
 	if !k.Flat && (!k.Proving || focus.Remaining <= l.dim+1 && estimate.Error > focus.Tolerance) {
 		if k.Bent = l.bendCuts(center); k.Bent != nil {

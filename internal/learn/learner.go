@@ -72,6 +72,8 @@ type state struct {
 	Samples       int // told and used, repeats included
 	Digits        digits
 	Level         float64 // the cost last seen near the iterate
+	// Steepness is the largest recent slope plus curvature.
+	Steepness float64
 	// Roughness is noise that was not declared but showed in finite differences.
 	Roughness float64
 
@@ -79,11 +81,12 @@ type state struct {
 	Queue              [][]float64 // decided on, and not yet proposed
 	FillDue            bool        // a space-filling proposal has yet to be answered
 
-	Iterate, Move []float64
-	Radius, Box   float64   // to sample at, and the trust box's half-width
-	Predictor     Quadratic // the model that the latest proposals put to the test
-	Stiffness     float64   // its largest curvature, through the lens
-	Checks        []check
+	Iterate, Move  []float64
+	Radius, Box    float64   // to sample at, and the trust box's half-width
+	Predictor      Quadratic // the model that the latest proposals put to the test
+	Stiffness      float64   // its largest curvature, through the lens
+	PredictorError float64
+	Checks         []check
 
 	Hyper      []float64
 	Lens       lens
@@ -150,7 +153,7 @@ func (l *Learner) Estimate(focus framework.Focus) (framework.Estimate, error) {
 		return framework.Estimate{Error: math.Inf(1)}, nil
 	}
 	if l.dim == 0 {
-		return framework.Estimate{Model: l.Envelope(), Error: l.noise()}, nil
+		return framework.Estimate{Model: l.Envelope()}, nil // with no choice to make, nothing can be lost
 	}
 	center := l.centerOf(focus)
 	var estimate framework.Estimate

@@ -29,7 +29,7 @@ func (l *Learner) Propose(focus framework.Focus) ([][]float64, error) {
 func (l *Learner) plan(focus framework.Focus) [][]float64 {
 	rng := l.random()
 	switch {
-	case l.dim == 0 && (l.Samples == 0 || l.noisy()):
+	case l.dim == 0 && (l.Samples == 0 || l.noisy() && l.Samples < 4):
 		return [][]float64{{}}
 	case l.dim == 0:
 		return nil
@@ -100,12 +100,15 @@ func (l *Learner) planSmooth(iterate []float64, focus framework.Focus, rng *rand
 	}
 	count = min(count, focus.Batch)
 	stayed := l.Predictor.defined() && l.Lens.distance(iterate, l.Predictor.Center) <= l.Radius
+	if stayed && l.exhausted(focus) && l.mayRest(focus) && !math.IsInf(l.PredictorError, 1) {
+		return nil
+	}
 	v := l.viewAt(iterate)
 	if chord := l.suspectChord(v); chord != nil {
 		l.Audits++
 		return chord
 	}
-	if stayed && (focus.Local && l.smoothError(v) <= focus.Tolerance || l.exhausted(focus) && l.mayRest(focus)) {
+	if l.PredictorError = l.smoothError(v); stayed && focus.Local && l.PredictorError <= focus.Tolerance {
 		return nil
 	}
 	fitted := l.Lens
@@ -194,10 +197,10 @@ func (l *Learner) inward(u []float64, share float64, rng *rand.Rand) []float64 {
 
 // filler is the farthest from all samples of 50 random points, some on faces and corners.
 func (l *Learner) filler(rng *rand.Rand) []float64 {
-	var best []float64
+	best, u := make([]float64, l.dim), make([]float64, l.dim)
 	farthest := -1.0
 	for range 50 {
-		u := l.chart.Random(rng)
+		l.chart.Random(u, rng)
 		floats.Scale(1.3, u)
 		l.chart.Project(u)
 		room := l.clearance(u, max(farthest, 0))
@@ -205,7 +208,7 @@ func (l *Learner) filler(rng *rand.Rand) []float64 {
 			room = danger / 4
 		}
 		if room > farthest {
-			best, farthest = u, room
+			best, u, farthest = u, best, room
 		}
 	}
 	return best

@@ -86,7 +86,7 @@ func TestThePapersScheduleForgetsAndVouchesForNothing(t *testing.T) {
 	options := framework.Options{Method: framework.Subgradient, Evaluations: 400, Rounds: 600, KeepEstimates: true}
 	result := run(t, instance, maxaffine.NewPaper, options)
 	planes := len(result.Agents[0].Estimate.Terms[0])
-	if gap := instance.Gap(result); gap > 1e-2 || planes != 100 || result.Status != framework.Budget {
+	if gap := instance.Gap(result); gap > 1e-2 || planes != 200 || result.Status != framework.Budget {
 		t.Errorf("%s at a gap of %g, with %d planes", result.Status, gap, planes)
 	}
 }

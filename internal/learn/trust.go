@@ -42,6 +42,9 @@ func (l *Learner) checkPrediction(k int, cost float64) {
 		return // a point already fitted tests nothing
 	}
 	l.Level = cost
+	if l.Steepness *= math.Pow(0.1, 1/float64(l.window())); away >= l.Radius/4 {
+		l.Steepness = max(l.Steepness, math.Abs(cost-l.Predictor.Value)/away+l.Stiffness)
+	}
 	miss := math.Abs(cost - l.Predictor.at(site.At))
 	l.Checks = append(l.Checks[max(0, len(l.Checks)+1-8*l.window()):], check{miss, max(away, l.Radius/2)})
 }
@@ -76,11 +79,13 @@ type view struct {
 	Quadratic
 }
 
-// viewAt fits at center. Hyperparameters are tuned once for each new set of samples.
+// viewAt fits at center. Hyperparameters are tuned only when there are new samples.
 func (l *Learner) viewAt(center []float64) *view {
 	fresh := l.FitSamples != l.Samples
 	if l.view == nil || fresh || !slices.Equal(center, l.view.Center) {
-		fit := l.method.Fit(l.localData(center), l.Lens.in(center), l.Hyper, fresh)
+		// On a long run one more sample hardly moves them.
+		tune := fresh && (l.Samples < 100 || l.Samples/8 > l.FitSamples/8)
+		fit := l.method.Fit(l.localData(center), l.Lens.in(center), l.Hyper, tune)
 		seen := fit.Taylor()
 		l.view = &view{fit, seen, decompose(seen.Hessian, l.dim), l.Lens.quadratic(seen, center)}
 		if fresh {

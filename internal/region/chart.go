@@ -16,6 +16,7 @@ type Chart struct {
 	axes         [][]float64 // x = origin + Σₖ uₖ axes[k]
 	readers      [][]float64 // uₖ = readers[k]·(x − origin)
 	walls        []wall
+	cube         bool // the walls are those of [−1, 1]ᵈ
 }
 
 // wall is the half-space normal·u ≤ limit.
@@ -25,7 +26,7 @@ type wall struct {
 }
 
 func boxChart(lower, upper []float64) *Chart {
-	c := &Chart{lower: lower, upper: upper, origin: midpoint(lower, upper)}
+	c := &Chart{lower: lower, upper: upper, origin: midpoint(lower, upper), cube: true}
 	for i := range lower {
 		if half := (upper[i] - lower[i]) / 2; half > 0 {
 			c.axes = append(c.axes, unit(len(lower), i, half))
@@ -106,6 +107,12 @@ func (c *Chart) Excess(u []float64) float64 {
 
 // Project moves u into the polytope, not far from the nearest point. In a box it clips.
 func (c *Chart) Project(u []float64) {
+	if c.cube {
+		for k := range u {
+			u[k] = min(max(u[k], -1), 1)
+		}
+		return
+	}
 	for range 6 {
 		moved := false
 		for _, w := range c.walls {
@@ -143,9 +150,16 @@ func (c *Chart) Touching(u []float64, distance float64) [][]float64 {
 	return normals
 }
 
-// Random returns coordinates drawn by two sweeps of hit-and-run along the axes.
-func (c *Chart) Random(rng *rand.Rand) []float64 {
-	u := make([]float64, c.Dim())
+// Random fills u with coordinates drawn by two sweeps of hit-and-run along the axes, or
+// uniformly in a box, and returns it.
+func (c *Chart) Random(u []float64, rng *rand.Rand) []float64 {
+	if c.cube {
+		for k := range u {
+			u[k] = 2*rng.Float64() - 1
+		}
+		return u
+	}
+	clear(u)
 	room := make([]float64, len(c.walls))
 	for j, w := range c.walls {
 		room[j] = w.limit

@@ -22,7 +22,7 @@ func (r *Region) tightenLooseBounds() {
 				least, most := r.span(row.Coefficients, i)
 				from, to := (row.Lower-most)/a, (row.Upper-least)/a
 				low, high := max(min(from, to), r.lower[i]), min(max(from, to), r.upper[i])
-				if width := high - low; width > 0 && 100*width < r.upper[i]-r.lower[i] {
+				if width := high - low; width > 0 && 8*width < r.upper[i]-r.lower[i] {
 					r.lower[i], r.upper[i] = max(r.lower[i], low-width), min(r.upper[i], high+width)
 				}
 			}
@@ -47,11 +47,13 @@ func (r *Region) enclose() error {
 	const mostPasses, mostTrims = 300, 4
 	trims := 0
 	for range mostPasses {
+		r.tightenLooseBounds()
 		chart, err := polytopeChart(r.lower, r.upper, r.rows)
 		if err != nil {
 			return err
 		}
 		r.chart, r.center = chart, chart.Point(make([]float64, chart.Dim()))
+		r.measureCurves()
 		if cuts := r.tangents(r.center, 0); len(cuts) > 0 && chart.Dim() > 0 {
 			r.rows = append(r.rows, cuts...)
 			continue
@@ -67,6 +69,23 @@ func (r *Region) enclose() error {
 		return nil
 	}
 	return ErrEmpty
+}
+
+// measureCurves sizes each curve by its depth at the centre. One that has none is sized
+// by how much it changes over a small share of the box.
+func (r *Region) measureCurves() {
+	r.sizes = r.sizes[:0]
+	for _, curve := range r.curves {
+		depth, change := -curve(r.center, nil), 0.0
+		for i := range r.center {
+			x := slices.Clone(r.center)
+			x[i] += 1e-3 * (r.upper[i] - r.lower[i])
+			if moved := math.Abs(curve(x, nil) + depth); moved > change && !math.IsInf(moved, 0) {
+				change = moved
+			}
+		}
+		r.sizes = append(r.sizes, max(depth, change, math.SmallestNonzeroFloat64))
+	}
 }
 
 // trim adds a tangent wherever an axis leaves the curves well before the polytope, and

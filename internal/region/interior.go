@@ -19,6 +19,7 @@ const flat = 1e-9
 // implied, and rounds what is left.
 func polytopeChart(lower, upper []float64, rows []Row) (*Chart, error) {
 	c := boxChart(lower, upper)
+	c.cube = false
 	var equalities []wall
 	for _, row := range rows {
 		normal := make([]float64, c.Dim())

@@ -28,6 +28,7 @@ type Region struct {
 	rows         []Row // the given ones, then tangents to the curves
 	curves       []func(x, slope []float64) float64
 	center       []float64
+	sizes        []float64 // of each curve's values, for tolerances
 
 	charted sync.Once
 	chart   *Chart
@@ -46,7 +47,6 @@ func New(lower, upper []float64, rows []Row, curves []func(x, slope []float64) f
 		r.center = midpoint(lower, upper)
 		return r, nil
 	}
-	r.tightenLooseBounds()
 	if err := r.enclose(); err != nil {
 		return nil, err
 	}
@@ -79,9 +79,9 @@ func (r *Region) Contains(x []float64) bool { return r.Excess(x) <= 1e-9 }
 // worst constraint. It is +Inf if x is not finite.
 func (r *Region) Excess(x []float64) float64 {
 	worst := Excess(r.lower, r.upper, r.rows, x)
-	for _, curve := range r.curves {
+	for k, curve := range r.curves {
 		if value := curve(x, nil); !(value <= 0) {
-			worst = max(worst, value/max(1e-3, -curve(r.center, nil)))
+			worst = max(worst, value/r.sizes[k])
 		}
 	}
 	if math.IsNaN(worst) {
@@ -135,9 +135,9 @@ func (r *Region) Pull(x []float64) []float64 {
 }
 
 func (r *Region) keepsCurves(x []float64) bool {
-	for _, curve := range r.curves {
+	for k, curve := range r.curves {
 		// A curve may be flat at 0 over the whole region, as |x − y| ≤ 0 is.
-		if value := curve(x, nil); !(value <= 0) && !(value <= 1e-12 && curve(r.center, nil) >= -1e-12) {
+		if value := curve(x, nil); !(value <= 0) && !(max(value, -curve(r.center, nil)) <= 1e-10*r.sizes[k]) {
 			return false
 		}
 	}
@@ -175,7 +175,7 @@ func (r *Region) Random(rng *rand.Rand) []float64 {
 		return x
 	}
 	chart := r.Chart()
-	return r.Pull(chart.Point(chart.Random(rng)))
+	return r.Pull(chart.Point(chart.Random(make([]float64, chart.Dim()), rng)))
 }
 
 func midpoint(lower, upper []float64) []float64 {

@@ -12,6 +12,10 @@ func main() {
 		Name:    "highs",
 		Version: version.String(),
 		Summary: "the HiGHS library, with checked answers (needs a C compiler to build)",
-		Solver:  highs.New,
+		Setup: func() error {
+			_, err := highs.New() // It fails in a build without HiGHS, and holds nothing until updated.
+			return err
+		},
+		Solver: highs.New,
 	})
 }

@@ -7,8 +7,6 @@
 package maxaffine
 
 import (
-	"math"
-
 	"github.com/dpd-learn/dpd/framework"
 	"github.com/dpd-learn/dpd/internal/learn"
 )
@@ -30,7 +28,7 @@ func NewPaper(spec framework.OracleSpec) (framework.Oracle, error) {
 	if err != nil {
 		return nil, err
 	}
-	return learn.Forgetful{Learner: learner, Memory: 25 * (len(spec.Lower) + 1)}, nil
+	return learn.Forgetful{Learner: learner, Memory: 50 * (len(spec.Lower) + 1)}, nil
 }
 
 type method struct{}
@@ -50,7 +48,7 @@ func (method) Fit(data learn.Data, center, hyper []float64, tune bool) learn.Fit
 		if data.Noise != framework.NoiseAuto {
 			ranges = ranges[:noiseHyper]
 		}
-		hyper = learn.Descend(func(h []float64) float64 { return regress(data, center, h, true).deviance }, hyper, ranges, 3)
+		hyper = learn.Descend(func(h []float64) float64 { return regress(data, center, h, true).deviance(data) }, hyper, ranges, 3)
 	}
 	return regress(data, center, hyper, true)
 }
@@ -87,9 +85,10 @@ func regressAt(data learn.Data, k int, tuned []float64) *regression {
 func (method) Denoise(data learn.Data, hyper []float64) (values []float64, slopes [][]float64) {
 	spacing := make([]float64, len(data.Sites))
 	for k, site := range data.Sites {
-		values, slopes = append(values, site.Mean), append(slopes, regressAt(data, k, hyper).slope())
-		near := learn.Nearest(data.Sites, site.At, len(site.At)+2)
-		spacing[k] = max(math.Sqrt(learn.SquaredDistance(site.At, data.Sites[near[len(near)-1]].At)), 0.05)
+		guess := regressAt(data, k, hyper)
+		values, slopes = append(values, site.Mean), append(slopes, guess.slope())
+		// Neighbours share samples, so each guess is trusted less than it would be alone.
+		spacing[k] = min(max(guess.slopeBaseline()/2, 0.01), 0.5)
 	}
 	regressConvex(data.Sites, spacing, values, slopes, 1e-6*data.Spread)
 	return values, slopes

@@ -37,7 +37,7 @@ type regression struct {
 
 	system       learn.LeastSquares
 	coefficients []float64
-	deviance     float64 // −2 ln(marginal likelihood), up to a constant
+	squares      float64 // of the weighted residuals
 }
 
 // regress takes sites that are nearest first.
@@ -50,19 +50,18 @@ func regress(data learn.Data, center, hyper []float64, crossTerms bool) *regress
 	}
 	if data.Noise == framework.NoiseAuto {
 		r.noise = math.Exp(hyper[noiseHyper])
-		scatter, freedom := data.Replicates()
-		r.deviance = scatter/math.Pow(r.noise*r.spread, 2) + 2*freedom*math.Log(r.noise)
 	}
-	features := r.features(nil, center)
+	// Samples so close together that noise hides their differences set no scale.
+	r.nearness = max(r.nearness, min(math.Cbrt(r.noise/r.remainder), 1)/3)
+	features := r.features(make([]float64, 0, (n+1)*(n+2)/2), center)
 	r.system = learn.NewLeastSquares(len(sites)+len(features)-1, len(features))
 	for k, site := range sites {
-		deviation := math.Sqrt(r.variance(site.At, site.Count))
+		weight := 1 / math.Sqrt(r.variance(site.At, site.Count))
 		features = r.features(features[:0], site.At)
 		for j, feature := range features {
-			r.system.Columns[j][k] = feature / deviation
+			r.system.Columns[j][k] = feature * weight
 		}
-		r.system.Target[k] = (site.Mean - r.baseline) / r.spread / deviation
-		r.deviance += 2 * math.Log(deviation)
+		r.system.Target[k] = (site.Mean - r.baseline) / r.spread * weight
 	}
 	for j := 1; j < len(features); j++ {
 		prior := crossPrior
@@ -73,16 +72,27 @@ func regress(data learn.Data, center, hyper []float64, crossTerms bool) *regress
 		}
 		r.system.Columns[j][len(sites)+j-1] = 1 / prior
 	}
-	var squares float64
-	r.coefficients, squares = r.system.Solve()
-	r.deviance += squares + r.system.LogDeterminant()
+	r.coefficients, r.squares = r.system.Solve()
 	return r
+}
+
+// deviance is −2 ln(marginal likelihood) of the fitted data, up to a constant.
+func (r *regression) deviance(data learn.Data) float64 {
+	deviance := r.squares + r.system.LogDeterminant()
+	if data.Noise == framework.NoiseAuto {
+		scatter, freedom := data.Replicates()
+		deviance += scatter/math.Pow(r.noise*r.spread, 2) + 2*freedom*math.Log(r.noise)
+	}
+	for _, site := range data.Sites {
+		deviance += math.Log(r.variance(site.At, site.Count))
+	}
+	return deviance
 }
 
 func (r *regression) variance(u []float64, count float64) float64 {
 	square := learn.SquaredDistance(u, r.center) + r.nearness*r.nearness
 	// Well beyond the near samples, the fourth-order term takes over.
-	beyond := 1 + square/(50*r.nearness*r.nearness+1e-30)
+	beyond := 1 + square/(50*r.nearness*r.nearness)
 	return r.noise*r.noise/count + r.remainder*r.remainder*square*square*square*beyond
 }
 
@@ -125,13 +135,29 @@ func (r *regression) Hyper() []float64 { return r.hyper }
 
 func (r *regression) Noise() float64 { return r.noise * r.spread }
 
-func (r *regression) Posterior(candidates [][]float64) learn.Posterior {
+// whitenedSlope has a vector for each of the slope's entries, whose length is its
+// standard deviation in spreads.
+func (r *regression) whitenedSlope() [][]float64 {
 	axes := make([][]float64, len(r.center))
 	for i := range axes {
 		axes[i] = make([]float64, len(r.coefficients))
 		axes[i][1+i] = 1
 		r.system.Whiten(axes[i])
 	}
+	return axes
+}
+
+// slopeBaseline is the distance over which one sample's noise is as large as the slope's error.
+func (r *regression) slopeBaseline() float64 {
+	worst := 0.0
+	for _, axis := range r.whitenedSlope() {
+		worst = max(worst, floats.Norm(axis, 2))
+	}
+	return r.noise / worst
+}
+
+func (r *regression) Posterior(candidates [][]float64) learn.Posterior {
+	axes := r.whitenedSlope()
 	whitened := make([][]float64, len(candidates))
 	p := learn.Posterior{Between: func(i, j int) float64 { return floats.Dot(whitened[i], whitened[j]) }}
 	for k, u := range candidates {
