@@ -51,16 +51,18 @@ func moreRounds() {
 }
 
 func moreCores() {
-	file := writeSmooth(100, 6)
-	var one, two outcome
-	seconds := fastest(
-		func() { one = runDpd([]string{"GOMAXPROCS=1"}, file, "--oracle", "gp") },
-		func() { two = runDpd([]string{"GOMAXPROCS=2"}, file, "--oracle", "gp") })
-	if one.printed != two.printed {
-		log.Fatal("the result depends on the number of cores")
+	for _, variables := range []int{3, 10} {
+		file := writeSmooth(100, variables)
+		var one, two outcome
+		seconds := fastest(
+			func() { one = runDpd([]string{"taskset", "-c", "0"}, file, "--oracle", "gp") },
+			func() { two = runDpd([]string{"taskset", "-c", "0,1"}, file, "--oracle", "gp") })
+		if one.printed != two.printed {
+			log.Fatal("the result depends on the number of cores")
+		}
+		row(fmt.Sprintf("Two cores against one, `gp` on 100 agents of %d variables", variables),
+			fmt.Sprintf("%.1f s against %.1f s, the same result", seconds[1], seconds[0]), seconds[0]/seconds[1], "at least 1.6")
 	}
-	row("Two cores against one, `gp` on 100 agents of 6 variables",
-		fmt.Sprintf("%.1f s against %.1f s, the same result", seconds[1], seconds[0]), seconds[0]/seconds[1], "at least 1.6")
 }
 
 func largeDispatch() {

@@ -11,40 +11,47 @@ import (
 	"github.com/dpd-learn/dpd/framework"
 	"github.com/dpd-learn/dpd/framework/plugin"
 	"github.com/dpd-learn/dpd/internal/paper"
+	"github.com/dpd-learn/dpd/plugins/oracle-gp/gp"
 	"github.com/dpd-learn/dpd/plugins/oracle-maxaffine/maxaffine"
 	"github.com/dpd-learn/dpd/plugins/solver-gonum/activeset"
 )
 
 func pluginOverhead() {
-	for _, exact := range []bool{false, true} {
+	for _, c := range []struct {
+		oracle  string
+		open    framework.OracleFactory
+		options framework.Options
+	}{{oracle: "gp", open: gp.New}, {oracle: "maxaffine", open: maxaffine.New},
+		{oracle: "exact", options: framework.Options{Rounds: 1000, Tolerance: framework.NeverStop}}} {
 		experiment, err := paper.New(1000, 1)
 		check(err)
-		what, options := "learned by `maxaffine`", framework.Options{}
-		if exact {
-			what, options = "exact, 2,000 rounds", framework.Options{Rounds: 2000, Tolerance: framework.NeverStop}
-		}
 		var costs []float64
 		solve := func(oracle framework.OracleFactory, solver framework.SolverFactory) {
 			for i := range experiment.Problem.Agents {
 				agent := &experiment.Problem.Agents[i]
-				if agent.Oracle, agent.Solver = oracle, solver; exact {
+				if agent.Oracle, agent.Solver = oracle, solver; c.open == nil {
 					experiment.MakeExact(i)
 					agent.Oracle = nil
 				}
 			}
-			result, err := framework.Run(context.Background(), experiment.Problem, options)
+			result, err := framework.Run(context.Background(), experiment.Problem, c.options)
 			check(err)
 			if costs = append(costs, result.Cost); result.Cost != costs[0] {
 				log.Fatalf("the runs differ: their costs are %v", costs)
 			}
 		}
-		seconds := fastest(func() { solve(maxaffine.New, activeset.New) }, func() {
-			oracle, solver := start(plugin.Oracle, "oracle-maxaffine"), start(plugin.Solver, "solver-gonum")
-			solve(oracle.OpenOracle, solver.OpenSolver)
-			check(oracle.Close())
+		seconds := fastest(func() { solve(c.open, activeset.New) }, func() {
+			var open framework.OracleFactory
+			if c.open != nil {
+				oracle := start(plugin.Oracle, "oracle-"+c.oracle)
+				defer func() { check(oracle.Close()) }()
+				open = oracle.OpenOracle
+			}
+			solver := start(plugin.Solver, "solver-gonum")
+			solve(open, solver.OpenSolver)
 			check(solver.Close())
 		})
-		row("Through plugins against in process, 1,000 agents, "+what,
+		row("Through plugins against in process, 1,000 agents, `"+c.oracle+"`",
 			fmt.Sprintf("%.2f s against %.2f s", seconds[1], seconds[0]), seconds[1]/seconds[0], "at most 1.5")
 	}
 }

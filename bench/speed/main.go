@@ -55,11 +55,11 @@ func row(what, measured string, ratio float64, target string) {
 	fmt.Printf("| %s | %s | %s | %s |\n", what, measured, figure, target)
 }
 
-// fastest returns each task's least time in seconds, of three turns. Taking turns spreads
+// fastest returns each task's least time in seconds, of two turns. Taking turns spreads
 // any other load on the machine over all of them.
 func fastest(tasks ...func()) []float64 {
 	seconds := make([]float64, len(tasks))
-	for turn := range 3 {
+	for turn := range 2 {
 		for k, task := range tasks {
 			start := time.Now()
 			task()

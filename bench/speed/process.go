@@ -6,6 +6,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strings"
 	"time"
 )
@@ -20,10 +21,12 @@ type outcome struct {
 	megabytes float64
 }
 
-func runDpd(environment []string, args ...string) outcome {
-	command := exec.Command(filepath.Join(*bin, "dpd"), append([]string{"run", "--json"}, args...)...)
+// runDpd starts dpd through a wrapper, such as taskset, if one is given.
+func runDpd(wrapper []string, args ...string) outcome {
+	words := slices.Concat(wrapper, []string{filepath.Join(*bin, "dpd"), "run", "--json"}, args)
+	command := exec.Command(words[0], words[1:]...)
 	var stdout, stderr strings.Builder
-	command.Env, command.Stdout, command.Stderr = append(os.Environ(), environment...), &stdout, &stderr
+	command.Stdout, command.Stderr = &stdout, &stderr
 	check(command.Start())
 	ended := make(chan error)
 	go func() { ended <- command.Wait() }()

@@ -7,10 +7,12 @@ import (
 
 	"github.com/urfave/cli/v2"
 
+	"github.com/dpd-learn/dpd/internal/process"
 	"github.com/dpd-learn/dpd/internal/version"
 )
 
 func main() {
+	process.GiveHeadroom()
 	app := newApp()
 	args, err := flagsFirst(app, os.Args)
 	if err == nil {

@@ -14,6 +14,7 @@ import (
 	goplugin "github.com/hashicorp/go-plugin"
 
 	"github.com/dpd-learn/dpd/framework/plugin/internal/wire"
+	"github.com/dpd-learn/dpd/internal/process"
 )
 
 // Serve answers the host, and returns when the host is done or has died. It is the last
@@ -28,6 +29,7 @@ func Serve(plugin Plugin) {
 	if os.Getenv(handshake.MagicCookieKey) != handshake.MagicCookieValue {
 		os.Exit(plugin.introduce(os.Args[1:]))
 	}
+	process.GiveHeadroom()
 	done := make(chan struct{}, 3)
 	for _, wait := range []func(){awaitEndOfInput, awaitOrphaning, plugin.listen} {
 		go func() {

@@ -19,6 +19,8 @@ type Site struct {
 	// Filler marks a site chosen to fill space, and Helper one that only serves a
 	// finite difference. Local fits do better without either.
 	Filler, Helper bool
+	// Born is how many samples there were when it was made.
+	Born int
 }
 
 // Data is what a Method fits.
@@ -111,13 +113,12 @@ func (l *Learner) clearance(u []float64, enough float64) float64 {
 
 // addSite enters a sample and returns the index of its site.
 func (l *Learner) addSite(u []float64, cost float64) int {
-	k := len(l.Sites) - 1
-	for k >= 0 && SquaredDistance(l.Sites[k].At, u) > 1e-26 {
-		k--
+	k, isNew := l.placeFor(u)
+	if k == len(l.Sites) {
+		l.Sites, l.Planes = append(l.Sites, Site{}), append(l.Planes, Plane{})
 	}
-	if k < 0 {
-		k = len(l.Sites)
-		l.Sites, l.Planes = append(l.Sites, Site{At: u}), append(l.Planes, Plane{})
+	if isNew {
+		l.Sites[k], l.Planes[k] = Site{At: u, Born: l.Samples}, Plane{}
 	}
 	site := &l.Sites[k]
 	site.Count++
@@ -128,6 +129,28 @@ func (l *Learner) addSite(u []float64, cost float64) int {
 		l.disturbPlanes(k)
 	}
 	return k
+}
+
+// placeFor returns the site at u, or else where a new one goes. In a crowd larger than any
+// fit can use it replaces the oldest, so that a long run does not slow down.
+func (l *Learner) placeFor(u []float64) (index int, isNew bool) {
+	crowd, oldest := 0, -1
+	for k := range l.Sites {
+		site := &l.Sites[k]
+		square := SquaredDistance(site.At, u)
+		if square <= 1e-26 {
+			return k, false
+		}
+		if square <= closeRadius*closeRadius && !site.Helper && !l.Planes[k].Cut {
+			if crowd++; oldest < 0 || site.Born < l.Sites[oldest].Born {
+				oldest = k
+			}
+		}
+	}
+	if crowd >= l.method.Capacity(l.dim) && !l.noisy() {
+		return oldest, true
+	}
+	return len(l.Sites), true
 }
 
 // spread is the range of the costs seen, or a stand-in if they are all the same. A cost

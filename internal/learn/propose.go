@@ -100,8 +100,14 @@ func (l *Learner) planSmooth(iterate []float64, focus framework.Focus, rng *rand
 	}
 	count = min(count, focus.Batch)
 	stayed := l.Predictor.defined() && l.Lens.distance(iterate, l.Predictor.Center) <= l.Radius
-	if stayed && l.exhausted(focus) && l.mayRest(focus) && !math.IsInf(l.PredictorError, 1) {
-		return nil
+	if stayed && l.exhausted(focus) && !math.IsInf(l.PredictorError, 1) {
+		if focus.Local && l.mayRest(focus) {
+			return nil
+		}
+		if !focus.Local && l.Proposed%l.window() != 0 {
+			// A sample is due in every round, and hardly worth a fit to choose.
+			return [][]float64{l.avoidFailures(l.around(l.Predictor.Center, l.Radius, rng), rng)}
+		}
 	}
 	v := l.viewAt(iterate)
 	if chord := l.suspectChord(v); chord != nil {
