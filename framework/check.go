@@ -122,7 +122,7 @@ func (a *agent) checkSolution() error {
 	lower, upper, rows := a.region.Polytope()
 	switch {
 	case solution.Empty:
-		return errors.New("X was reported empty, and it is not")
+		return errors.New("it reported empty an X that is not")
 	case !vector(solution.X, len(lower)) || !finite(solution.Value):
 		return fmt.Errorf("the solution %v with value %g is not %d finite numbers", solution.X, solution.Value, len(lower))
 	case region.Excess(lower, upper, rows, solution.X) > sloppy:

@@ -80,14 +80,14 @@ func withSpoiltSolver(spoil func(*framework.Solution)) *framework.Problem {
 
 func TestNonsenseIsNeverUsed(t *testing.T) {
 	for want, problem := range map[string]*framework.Problem{
-		"semidefinite":    withSpoiltOracle(func(e *framework.Estimate, _ []float64) { e.Model.Quadratic = []float64{-1} }),
-		"no planes":       withSpoiltOracle(func(e *framework.Estimate, _ []float64) { e.Model.Terms = [][]framework.Plane{{}} }),
-		"error is NaN":    withSpoiltOracle(func(e *framework.Estimate, _ []float64) { e.Error = math.NaN() }),
-		"trust box":       withSpoiltOracle(func(e *framework.Estimate, _ []float64) { e.Lower, e.Upper = []float64{0}, []float64{1} }),
-		"outside X":       withSpoiltSolver(func(s *framework.Solution) { s.X[0] = 101 }),
-		"finite numbers":  withSpoiltSolver(func(s *framework.Solution) { s.Price[0] = math.NaN() }),
-		"is outside [":    withSpoiltSolver(func(s *framework.Solution) { s.Price[0] = 1e9 }),
-		"reported empty,": withSpoiltSolver(func(s *framework.Solution) { s.Empty = true }),
+		"semidefinite":   withSpoiltOracle(func(e *framework.Estimate, _ []float64) { e.Model.Quadratic = []float64{-1} }),
+		"no planes":      withSpoiltOracle(func(e *framework.Estimate, _ []float64) { e.Model.Terms = [][]framework.Plane{{}} }),
+		"error is NaN":   withSpoiltOracle(func(e *framework.Estimate, _ []float64) { e.Error = math.NaN() }),
+		"trust box":      withSpoiltOracle(func(e *framework.Estimate, _ []float64) { e.Lower, e.Upper = []float64{0}, []float64{1} }),
+		"outside X":      withSpoiltSolver(func(s *framework.Solution) { s.X[0] = 101 }),
+		"finite numbers": withSpoiltSolver(func(s *framework.Solution) { s.Price[0] = math.NaN() }),
+		"is outside [":   withSpoiltSolver(func(s *framework.Solution) { s.Price[0] = 1e9 }),
+		"reported empty": withSpoiltSolver(func(s *framework.Solution) { s.Empty = true }),
 	} {
 		result, err := framework.Run(t.Context(), problem, framework.Options{})
 		if err == nil || result.Status != framework.Failed || !strings.Contains(err.Error(), want) || !strings.Contains(err.Error(), "g1") {

@@ -12,7 +12,7 @@ const (
 	Subgradient Method = "subgradient"
 )
 
-// NeverStop, as Options.Tolerance, spends the whole budget of evaluations or rounds.
+// NeverStop is the Options.Tolerance that spends the whole budget of evaluations or rounds.
 const NeverStop = -1
 
 // Options control a run. The zero value of each field selects its default.

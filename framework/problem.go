@@ -68,7 +68,7 @@ type Agent struct {
 	Solver SolverFactory
 }
 
-// NoiseAuto, as a noise level, asks the oracle to estimate it.
+// NoiseAuto is the noise level that asks the oracle to estimate it.
 const NoiseAuto = -1
 
 // CostFunc measures a cost at x, which lies in X. It should return soon after ctx ends.

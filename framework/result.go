@@ -4,18 +4,19 @@ package framework
 type Status string
 
 const (
-	// Converged: the answer keeps every limit to 1e-6 and its gap is within the tolerance.
+	// Converged means that the answer keeps every limit to 1e-6, and its gap is within
+	// the tolerance.
 	Converged Status = "converged"
-	// Budget: the answer keeps every limit to 1e-6, but evaluations, rounds or time ran
+	// Budget means that the answer keeps every limit to 1e-6, but evaluations, rounds or time ran
 	// out before it could be shown to be optimal.
 	Budget Status = "budget"
-	// Infeasible: the limits were proved impossible to meet.
+	// Infeasible means that the limits were proved impossible to meet.
 	Infeasible Status = "infeasible"
-	// Unsettled: the limits were not met within the rounds allowed.
+	// Unsettled means that the limits were not met within the rounds allowed.
 	Unsettled Status = "unsettled"
-	// Interrupted: the context ended. The answer is the latest one.
+	// Interrupted means that the context ended. The answer is the latest one.
 	Interrupted Status = "interrupted"
-	// Failed: an oracle, solver, cost, store or peer failed for good.
+	// Failed means that an oracle, solver, cost, store or peer failed for good.
 	Failed Status = "failed"
 )
 

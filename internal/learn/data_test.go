@@ -93,7 +93,7 @@ func TestNonConvexCostsAreReportedAndNeverConverge(t *testing.T) {
 	costs := map[string]func(x []float64) float64{
 		"concave":     func(x []float64) float64 { return 90 - x[0]*x[0] - 0.7*x[len(x)-1]*x[len(x)-1] },
 		"saddle":      func(x []float64) float64 { return 9 + x[0]*x[0] - 0.1*math.Pow(x[len(x)-1]+x[0]/3, 2) },
-		"double well": func(x []float64) float64 { return 9 + math.Pow(x[0]*x[0]-6, 2)/10 + x[len(x)-1]*x[len(x)-1] },
+		"double well": func(x []float64) float64 { return 9 + (x[0]*x[0]-6)*(x[0]*x[0]-6)/10 + x[len(x)-1]*x[len(x)-1] },
 		"ripples":     func(x []float64) float64 { return 9 + x[0]*x[0]/5 + math.Sin(3*x[0]) + x[len(x)-1]*x[len(x)-1] },
 	}
 	eachOracle(t, func(t *testing.T, oracle framework.OracleFactory) {

@@ -74,7 +74,7 @@ func smoothBowl(n int, rng *rand.Rand) func([]float64) float64 {
 		for j, value := range d {
 			// (v + c)⁴ less its tangent at 0, so that the bowl is not symmetric about the optimum.
 			c := offset[j] / 2
-			quartic += math.Pow(value+c, 4) - math.Pow(c, 4) - 4*math.Pow(c, 3)*value
+			quartic += math.Pow(value+c, 4) - math.Pow(c, 4) - 4*c*c*c*value
 		}
 		return math.Sqrt(1+quadratic(d)) - 1 + math.Log(sum) + 0.05*quartic
 	}

@@ -78,7 +78,8 @@ func (d *design) condition(hyper []float64) *process {
 		p.nugget = math.Exp(hyper[nuggetHyper])
 	}
 	// Samples cluster, so the factorisation may need more than the usual jitter.
-	for p.jitter = 1e-14; !p.factorize(); p.jitter *= 100 {
+	for p.jitter = 1e-14; !p.factorize(); {
+		p.jitter *= 100
 	}
 	m, terms := len(d.Sites), len(d.center)+1
 	p.trendFit = learn.NewLeastSquares(m+terms, terms)
@@ -142,7 +143,7 @@ func (p *process) score(squares float64) {
 	}
 	p.amplitude2 = max(squares/max(freedom, 1), 1e-30)
 	if p.noisy() && p.Data.Noise > 0 {
-		p.amplitude2 = math.Pow(p.Data.Noise/p.Spread, 2) / p.nugget
+		p.amplitude2 = p.Data.Noise * p.Data.Noise / (p.Spread * p.Spread * p.nugget)
 	}
 	p.deviance += freedom*math.Log(p.amplitude2) + squares/p.amplitude2
 	if freedom == 0 {

@@ -81,7 +81,7 @@ func (r *regression) deviance(data learn.Data) float64 {
 	deviance := r.squares + r.system.LogDeterminant()
 	if data.Noise == framework.NoiseAuto {
 		scatter, freedom := data.Replicates()
-		deviance += scatter/math.Pow(r.noise*r.spread, 2) + 2*freedom*math.Log(r.noise)
+		deviance += scatter/(r.noise*r.noise*r.spread*r.spread) + 2*freedom*math.Log(r.noise)
 	}
 	for _, site := range data.Sites {
 		deviance += math.Log(r.variance(site.At, site.Count))
