@@ -12,12 +12,15 @@ import (
 )
 
 // finiteDifferences returns the evaluations per agent that central SQP needs to reach the
-// goal. It has every advantage: all agents take their forward differences at once, each
-// has a BFGS block of its own, and it is stopped the moment that its true gap is small.
-func finiteDifferences(recipe synthetic.Recipe) float64 {
+// goal. All agents take their forward differences at once, and it is stopped the moment
+// that its true gap is small. It keeps one BFGS matrix, as SLSQP does, or a block for each agent.
+func finiteDifferences(recipe synthetic.Recipe, blocks bool) float64 {
 	instance, n := synthetic.New(recipe), recipe.Variables
 	b := baseline{Instance: instance, n: n}
 	size := n * len(instance.Costs)
+	if b.block = size; blocks {
+		b.block = n
+	}
 	b.hessian = mat.NewSymDense(size, nil)
 	for i := range size {
 		b.hessian.SetSym(i, i, 1)
@@ -54,9 +57,9 @@ func finiteDifferences(recipe synthetic.Recipe) float64 {
 
 type baseline struct {
 	*synthetic.Instance
-	n, evaluations int
-	use            []float64
-	hessian        *mat.SymDense
+	n, block, evaluations int
+	use                   []float64
+	hessian               *mat.SymDense
 }
 
 func (b *baseline) limit() float64 { return b.Problem.Resources[0].Limit }
@@ -95,11 +98,11 @@ func (b *baseline) direction(x, gradient []float64) ([]float64, bool) {
 	return solution.X, err == nil
 }
 
-// update is BFGS with Powell's damping, an agent at a time.
+// update is BFGS with Powell's damping, a block at a time.
 func (b *baseline) update(step, change []float64) {
-	for from := 0; from < len(step); from += b.n {
-		block := b.hessian.SliceSym(from, from+b.n).(*mat.SymDense)
-		s, y := mat.NewVecDense(b.n, step[from:][:b.n]), mat.NewVecDense(b.n, change[from:][:b.n])
+	for from := 0; from < len(step); from += b.block {
+		block := b.hessian.SliceSym(from, from+b.block).(*mat.SymDense)
+		s, y := mat.NewVecDense(b.block, step[from:][:b.block]), mat.NewVecDense(b.block, change[from:][:b.block])
 		var bent mat.VecDense
 		bent.MulVec(block, s)
 		assumed, seen := mat.Dot(s, &bent), mat.Dot(s, y)

@@ -82,8 +82,8 @@ func count(evaluations float64) string {
 }
 
 func printReach() {
-	fmt.Println("| Cost | Variables | Optimum | gp | maxaffine | Finite differences | gp stops at | maxaffine stops at |")
-	fmt.Println("|---|--:|---|--:|--:|--:|--:|--:|")
+	fmt.Println("| Cost | Variables | Optimum | gp | maxaffine | SQP | SQP by blocks | gp stops at | maxaffine stops at |")
+	fmt.Println("|---|--:|---|--:|--:|--:|--:|--:|--:|")
 	for _, recipe := range []synthetic.Recipe{
 		{Shape: synthetic.Quadratic, Variables: 3}, {Shape: synthetic.Smooth, Variables: 3},
 		{Shape: synthetic.Smooth, Variables: 3, Placement: synthetic.Far}, {Shape: synthetic.Smooth, Variables: 3, Placement: synthetic.Faces},
@@ -101,8 +101,11 @@ func printReach() {
 				return math.Inf(1)
 			}))
 		}
+		for _, blocks := range []bool{false, true} {
+			reach += " | " + count(overSeeds(recipe, func(r synthetic.Recipe) float64 { return finiteDifferences(r, blocks) }))
+		}
 		place := map[synthetic.Placement]string{synthetic.Central: "central", synthetic.Far: "near a corner", synthetic.Faces: "on faces"}
-		fmt.Printf("| %s | %d | %s%s | %s%s |\n", recipe.Shape, recipe.Variables, place[recipe.Placement], reach, count(overSeeds(recipe, finiteDifferences)), stops)
+		fmt.Printf("| %s | %d | %s%s%s |\n", recipe.Shape, recipe.Variables, place[recipe.Placement], reach, stops)
 	}
 }
 

@@ -50,9 +50,12 @@ func (d *digits) resolution(dim int, size float64) float64 {
 	return max(arithmetic, math.Pow(10, max(leading+1-float64(d.Significant), -float64(d.Decimals)))/2)
 }
 
-// doubt is the most by which rounding may have moved this one cost, going by its own digits.
+// doubt is the most by which rounding may have moved this one cost. It goes by the cost's
+// own digits, since earlier data may be coarser than today's; but among longer costs, a
+// very short one is a round number and not a rounded one.
 func (d *digits) doubt(cost float64) float64 {
-	_, decimals := written(cost)
-	lastPlace := max(-float64(decimals), math.Floor(math.Log10(math.Abs(cost)))+1-float64(max(d.Significant, 4)))
+	significant, _ := written(cost)
+	significant = max(significant, min(d.Significant, 4))
+	lastPlace := max(math.Floor(math.Log10(math.Abs(cost)))+1-float64(significant), -float64(d.Decimals))
 	return math.Pow(10, lastPlace) / 2
 }

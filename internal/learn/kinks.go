@@ -60,7 +60,8 @@ func (l *Learner) looksKinked(tolerance float64) bool {
 	if unexplained < 4*explainedShare || slices.ContainsFunc(l.Lens.Shrink, func(s float64) bool { return s < 0.5 }) {
 		return false
 	}
-	if max(before.distance, now.distance) <= 2*floor {
+	// A full Hessian takes about n/4 windows to learn.
+	if max(l.doubts(min(1+l.dim/4, 7)).distance, now.distance) <= 2*floor {
 		return true // there is nowhere closer to look
 	}
 	if now.distance <= max(0.015, 2*floor) && now.slope > 0.02*l.spread() && now.curvature > 1.5*before.curvature {
@@ -69,7 +70,7 @@ func (l *Learner) looksKinked(tolerance float64) bool {
 	if now.distance > max(4*closeRadius, 2*floor) {
 		return false
 	}
-	return now.curvature > 2*before.curvature || now.curvature > 4*l.doubts(2).curvature
+	return now.curvature > before.curvature && now.curvature > 3*l.doubts(2).curvature
 }
 
 // differenceStep keeps rounding from spoiling a slope, and is otherwise too short to
@@ -90,7 +91,9 @@ func (l *Learner) planCut(iterate []float64, focus framework.Focus, rng *rand.Ra
 		k.Step = l.differenceStep()
 		return l.stencil(l.Sites[k.Stencil[0]].At, k.Step)
 	}
-	k.Stencil, k.Step = nil, 0
+	if k.Stencil, k.Step = nil, 0; focus.Local && focus.Remaining <= l.dim+1 && k.Miss > focus.Tolerance && k.Quiet == 0 {
+		return nil // a probe that no cut can follow would only lead the iterate on
+	}
 	if k.ProbedFor != nil {
 		move := floats.Distance(iterate, k.ProbedFor, math.Inf(1))
 		proved := k.Bent == nil && l.cutError() <= focus.Tolerance && focus.Local
@@ -261,6 +264,11 @@ func (l *Learner) cutEstimate(focus framework.Focus, center []float64) framework
 	k := &l.Kinks
 	k.Bent = nil
 	estimate := framework.Estimate{Model: l.modelOf(true), Error: l.cutError()}
+	if outOfBudget := focus.Remaining <= l.dim+1; outOfBudget && k.Miss > l.doubts(0).slope/10 && len(focus.Iterate) > 0 {
+		// The cuts have not yet caught up with the smooth model that they replaced.
+		curvature := decompose(l.Predictor.Hessian, l.dim).convex(math.Inf(1))
+		return framework.Estimate{Model: l.Predictor.model(curvature, l.chart, 0), Error: math.Inf(1)}
+	}
 	// Straight cuts prove an answer, and bent ones find a better one.
 	if !k.Flat && (!k.Proving || focus.Remaining <= l.dim+1 && estimate.Error > focus.Tolerance) {
 		if k.Bent = l.bendCuts(center); k.Bent != nil {

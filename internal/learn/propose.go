@@ -37,7 +37,7 @@ func (l *Learner) plan(focus framework.Focus) [][]float64 {
 		return l.design(rng)
 	}
 	iterate := l.chart.Local(focus.Iterate)
-	if !l.Kinks.Found && l.looksKinked(focus.Tolerance) {
+	if !l.Kinks.Found && focus.Remaining > 3*(l.dim+2) && l.looksKinked(focus.Tolerance) {
 		l.Kinks = kinkState{Found: true, Box: 0.1, Jitter: usualJitter, Miss: math.Inf(1)}
 	}
 	var points [][]float64

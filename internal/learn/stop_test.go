@@ -48,6 +48,18 @@ func TestWhereTheOptimumLiesMattersLittle(t *testing.T) {
 	})
 }
 
+// The first few cuts describe a cost worse than the smooth model that they replace.
+func TestABudgetThatEndsAmongTheFirstCuts(t *testing.T) {
+	eachOracle(t, func(t *testing.T, oracle framework.OracleFactory) {
+		for budget := 40; budget <= 76; budget += 4 {
+			instance := synthetic.New(synthetic.Recipe{Shape: synthetic.Mixed, Agents: 5, Seed: uint64(budget)})
+			if gap := instance.Gap(run(t, instance, oracle, framework.Options{Evaluations: budget})); gap > 2e-2 {
+				t.Errorf("gap %g with %d evaluations", gap, budget)
+			}
+		}
+	})
+}
+
 func TestCostsPrintedToSixDigits(t *testing.T) {
 	eachOracle(t, func(t *testing.T, oracle framework.OracleFactory) {
 		for shape, want := range map[synthetic.Shape]float64{synthetic.Quadratic: 1e-6, synthetic.Smooth: 2e-5, synthetic.Kinked: 3e-4, synthetic.Mixed: 1e-4} {

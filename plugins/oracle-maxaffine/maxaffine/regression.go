@@ -12,18 +12,18 @@ import (
 // The hyperparameters are logarithms, of sizes in units of the costs' spread.
 const (
 	remainderHyper = iota // C: a quadratic is off by about C d³ at distance d
+	crossHyper            // the prior standard deviation of a cross term
 	noiseHyper            // σ, when it is to be estimated
 )
 
-var hyperRanges = []learn.Range{{Lower: -25, Upper: 12, Step: 1}, {Lower: -25, Upper: 0, Step: 0.4}}
+var hyperRanges = []learn.Range{{Lower: -25, Upper: 12, Step: 1}, {Lower: -10, Upper: 5, Step: 1}, {Lower: -25, Upper: 0, Step: 0.4}}
 
-func firstHyper() []float64 { return []float64{-1, -5} }
+func firstHyper() []float64 { return []float64{-1, 0, -5} }
 
 // Prior standard deviations, in units of the spread, for what the samples leave open.
 const (
 	slopePrior     = 1e4
 	curvaturePrior = 10.0
-	crossPrior     = 1.0
 )
 
 // regression is a quadratic fitted by weighted least squares. Each residual has the
@@ -63,6 +63,7 @@ func regress(data learn.Data, center, hyper []float64, crossTerms bool) *regress
 		}
 		r.system.Target[k] = (site.Mean - r.baseline) / r.spread * weight
 	}
+	crossPrior := math.Exp(hyper[crossHyper])
 	for j := 1; j < len(features); j++ {
 		prior := crossPrior
 		if j <= n {
@@ -78,7 +79,7 @@ func regress(data learn.Data, center, hyper []float64, crossTerms bool) *regress
 
 // deviance is −2 ln(marginal likelihood) of the fitted data, up to a constant.
 func (r *regression) deviance(data learn.Data) float64 {
-	deviance := r.squares + r.system.LogDeterminant()
+	deviance := r.squares + r.system.LogDeterminant() + 2*float64(len(r.coefficients)-1-2*len(r.center))*r.hyper[crossHyper]
 	if data.Noise == framework.NoiseAuto {
 		scatter, freedom := data.Replicates()
 		deviance += scatter/(r.noise*r.noise*r.spread*r.spread) + 2*freedom*math.Log(r.noise)
