@@ -14,16 +14,17 @@ import (
 type agent struct {
 	*Agent
 	*learner // nil if the whole cost is known
-	localState
-	group  *group
-	slot   int // in the group
-	number int // among all agents
-	region *region.Region
+	group    *group
+	slot     int // in the group
+	number   int // among all agents
+	region   *region.Region
 
 	links      []link
 	allocation []float64 // y
 	midPrices  []float64 // mᵢⱼ, by link and then by resource
 	history    restartHistory
+
+	localState
 
 	leastUse, mostUse []float64
 	// leastCost, middleCost and mostCost are of the known part, at the points probed.
@@ -67,14 +68,14 @@ func (g *group) seat(slot, number int, neighbours, slots []int) {
 	}
 	// One block keeps what a round touches together in memory.
 	n, resources, edges := len(a.Variables), g.resources, len(a.links)*g.resources
-	block := make([]float64, n+8*resources+3*edges)
+	block := make([]float64, n+7*resources+3*edges)
 	take := func(size int) []float64 {
 		part := block[:size:size]
 		block = block[size:]
 		return part
 	}
 	a.request = Request{Allocation: take(resources), Linear: take(resources), Quadratic: take(resources)}
-	a.solution = Solution{X: take(n), Slack: take(resources), Price: take(resources)}
+	a.solution = Solution{X: take(n), Slack: take(resources), Price: g.prices[slot*resources:][:resources:resources]}
 	a.allocation, a.midPrices = take(resources), take(edges)
 	a.history.sum, a.history.anchor = take(resources+edges), take(resources+edges)
 	if a.Oracle != nil {

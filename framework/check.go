@@ -149,8 +149,10 @@ func (a *agent) checkSolution() error {
 			return fmt.Errorf("the price %g is outside [%g, %g]", price, least, most)
 		}
 		if !uses[s].Equality {
-			solution.Price[s] = max(price, 0)
+			price = max(price, 0)
 		}
+		a.group.prices[a.slot*len(uses)+s] = price
 	}
+	solution.Price = a.group.prices[a.slot*len(uses):][:len(uses):len(uses)] // where neighbours look, even if the solver swapped it
 	return nil
 }

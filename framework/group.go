@@ -40,9 +40,9 @@ type group struct {
 	answer                  reading // goes with agent.answer
 	verdict
 
-	solvePace, tradePace, totalPace, oraclePace pace
-	unsolved                                    []*agent     // scratch for solveAll
-	roundReport                                 []AgentRound // scratch for OnRound
+	solving                          solving
+	tradePace, totalPace, oraclePace pace
+	roundReport                      []AgentRound // scratch for OnRound
 
 	started       time.Time
 	checkpointing time.Duration
@@ -140,7 +140,9 @@ func (g *group) roundsLeft() int {
 // open prepares every agent's set and solver.
 func (g *group) open() error {
 	opening := pace{slow: true}
-	return opening.each(g.agents, (*agent).open)
+	err := opening.each(g.agents, (*agent).open)
+	g.solving.plan(g.agents)
+	return err
 }
 
 // openOracles starts each oracle with what earlier runs and measurements have paid for.

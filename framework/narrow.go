@@ -43,11 +43,10 @@ func (g *group) proveLeastUse(s int) error {
 	var unsure []*agent
 	for _, a := range g.agents {
 		if !a.Uses[s].affine() || len(a.Curved) > 0 {
-			a.askAtPrice(UseAtPrice, direction)
 			unsure = append(unsure, a)
 		}
 	}
-	if err := g.solveAll(unsure, 60); err != nil {
+	if err := g.solveAll(unsure, 60, func(a *agent) { a.askAtPrice(UseAtPrice, direction) }); err != nil {
 		return err
 	}
 	for _, a := range unsure {

@@ -25,5 +25,7 @@ type remoteOracle interface {
 
 type remoteSolver interface {
 	flusher
+	// Queue is equal for solvers that one Flush serves.
+	Queue() any
 	QueueSolve(request *Request, solution *Solution, accept func() error)
 }

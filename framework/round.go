@@ -15,16 +15,10 @@ func (g *group) round(r rule) error {
 	if r.proximal {
 		passes = 3 // ADMM forgives errors that shrink, and tangents build up over rounds
 	}
-	for _, a := range g.agents {
-		a.ask(r)
-	}
-	if err := g.solveAll(g.agents, passes); err != nil {
+	if err := g.solveAll(g.agents, passes, func(a *agent) { a.ask(r) }); err != nil {
 		return err
 	}
 	g.reportRound()
-	for _, a := range g.agents {
-		copy(g.prices[a.slot*g.resources:], a.solution.Price)
-	}
 	if err := g.exchange.swap(g.ctx, g.prices, g.resources, g.linkUp); err != nil {
 		return err
 	}

@@ -1,31 +1,49 @@
 package framework
 
-// solveAll solves what each agent has asked. An agent with curves solves again after
+// solving is how a group's solves are made. With many agents each pass over them is
+// slow, so those that would find nothing to do are left out.
+type solving struct {
+	flushers           []flusher // one for each plugin process
+	anyHere, anyCurved bool
+	pace               pace
+	unsolved           []*agent // scratch
+}
+
+func (s *solving) plan(agents []*agent) {
+	seen := map[any]bool{}
+	for _, a := range agents {
+		s.anyHere, s.anyCurved = s.anyHere || a.remoteSolver == nil, s.anyCurved || a.curved()
+		if a.remoteSolver != nil && !seen[a.remoteSolver.Queue()] {
+			seen[a.remoteSolver.Queue()], s.flushers = true, append(s.flushers, a.remoteSolver)
+		}
+	}
+}
+
+// solveAll solves what ask poses for each agent. An agent with curves solves again after
 // each new tangent, at most passes times in all; later rounds carry on refining.
-func (g *group) solveAll(agents []*agent, passes int) error {
+func (g *group) solveAll(agents []*agent, passes int, ask func(*agent)) error {
 	for pass := 0; pass < passes && len(agents) > 0; pass++ {
-		if err := g.ctx.Err(); err != nil {
+		if err := g.solveOnce(agents, ask); err != nil || !g.solving.anyCurved {
 			return err
 		}
-		if err := g.solveOnce(agents); err != nil {
-			return err
-		}
-		unsolved := g.unsolved[:0]
+		unsolved := g.solving.unsolved[:0]
 		for _, a := range agents {
 			if a.refined {
 				unsolved = append(unsolved, a)
 			}
 		}
-		agents, g.unsolved = unsolved, unsolved
+		agents, g.solving.unsolved = unsolved, unsolved
 	}
 	return nil
 }
 
-func (g *group) solveOnce(agents []*agent) error {
-	here := false
+func (g *group) solveOnce(agents []*agent, ask func(*agent)) error {
+	if err := g.ctx.Err(); err != nil {
+		return err
+	}
+	s := &g.solving
 	for _, a := range agents {
-		if a.remoteSolver == nil {
-			here = true
+		if ask(a); a.remoteSolver == nil {
 			continue
 		}
 		if err := a.updateSolver(); err != nil {
@@ -33,19 +51,15 @@ func (g *group) solveOnce(agents []*agent) error {
 		}
 		a.remoteSolver.QueueSolve(a.asked, a.answered, a.accept)
 	}
-	for _, a := range agents {
-		if a.remoteSolver == nil {
-			continue
-		}
-		if err := a.remoteSolver.Flush(g.ctx); err != nil {
+	for _, process := range s.flushers {
+		if err := process.Flush(g.ctx); err != nil {
 			return err
 		}
-		here = here || a.curved()
 	}
-	if !here {
+	if !s.anyHere && !s.anyCurved {
 		return nil
 	}
-	return g.solvePace.each(agents, (*agent).solveHere)
+	return s.pace.each(agents, (*agent).solveHere)
 }
 
 // solveHere does the part of a solve that happens in this process.
@@ -69,10 +83,7 @@ func (a *agent) solveHere() error {
 // solveAtPrice leaves in each agent's sideSolution its best reply to a fixed price.
 // Tangents lie below their curves, so the value is a lower bound however few there are.
 func (g *group) solveAtPrice(goal Goal, price []float64, passes int) error {
-	for _, a := range g.agents {
-		a.askAtPrice(goal, price)
-	}
-	return g.solveAll(g.agents, passes)
+	return g.solveAll(g.agents, passes, func(a *agent) { a.askAtPrice(goal, price) })
 }
 
 func (a *agent) askAtPrice(goal Goal, price []float64) {

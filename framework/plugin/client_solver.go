@@ -81,6 +81,8 @@ func (r *remoteSolver) QueueSolve(request *framework.Request, solution *framewor
 	c.solverQueue[r.place] = solverCall{agent: r, request: request, solution: solution, accept: accept}
 }
 
+func (r *remoteSolver) Queue() any { return r.client }
+
 func (r *remoteSolver) Flush(ctx context.Context) error {
 	c := r.client
 	calls := c.solverQueue

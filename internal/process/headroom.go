@@ -5,4 +5,4 @@ var ballast []byte //nolint:unused // only its size matters
 
 // GiveHeadroom lets a few megabytes of garbage build up between collections. With a tiny
 // live heap Go collects, and returns pages to the system, many times a round.
-func GiveHeadroom() { ballast = make([]byte, 16<<20) }
+func GiveHeadroom() { ballast = make([]byte, 10<<20) }

@@ -7,6 +7,8 @@
 package maxaffine
 
 import (
+	"slices"
+
 	"github.com/dpd-learn/dpd/framework"
 	"github.com/dpd-learn/dpd/internal/learn"
 )
@@ -44,7 +46,10 @@ func (method) Fit(data learn.Data, center, hyper []float64, tune bool) learn.Fit
 		hyper = firstHyper()
 	}
 	if tune {
-		ranges := hyperRanges
+		ranges := slices.Clone(hyperRanges)
+		if len(center) <= fewDimensions {
+			ranges[crossHyper] = learn.Range{} // samples soon fix so few terms, and a fitted prior only delays that
+		}
 		if data.Noise != framework.NoiseAuto {
 			ranges = ranges[:noiseHyper]
 		}
@@ -53,8 +58,11 @@ func (method) Fit(data learn.Data, center, hyper []float64, tune bool) learn.Fit
 	return regress(data, center, hyper, true)
 }
 
-// fullDimensions is the most in which every plane can afford its own cross terms.
-const fullDimensions = 10
+const (
+	fewDimensions = 4
+	// fullDimensions is the most in which every plane can afford its own cross terms.
+	fullDimensions = 10
+)
 
 func (method) Slopes(data learn.Data, hyper []float64, which []int) [][]float64 {
 	slopes := make([][]float64, len(which))
