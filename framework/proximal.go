@@ -39,6 +39,12 @@ func (g *group) runProximal() error {
 		if reason == "" {
 			target = g.interimTarget(step == 0)
 		}
+		// If every oracle is content and yet the run has not stopped, small trust boxes may
+		// be hiding a gentle slope. Widen them, and if that is not it, ask for more.
+		content := g.outlook.error <= g.errorShare()*float64(g.outlook.learners)
+		if content && idle >= 2 && reason == "" {
+			g.scaleBoxes(math.Pow(30, float64(idle-1)))
+		}
 		if err := g.settle(rule, target); err != nil {
 			return err
 		}
@@ -50,8 +56,7 @@ func (g *group) runProximal() error {
 			a.moveTo(a.answer.X)
 		}
 		share := g.errorShare()
-		if g.outlook.error <= share*float64(g.outlook.learners) {
-			// Every oracle is content, and yet the run has not stopped: ask for more.
+		if content {
 			share /= math.Pow(10, float64(max(0, idle-3)))
 		}
 		if err := g.sample(true, math.MaxInt, share); err != nil {

@@ -151,6 +151,16 @@ func TestRandomDispatchMatchesBisection(t *testing.T) {
 	})
 }
 
+// Two plants nearly tie, and the resting oracles' trust boxes hide which is the cheaper.
+func TestAGentleSlopeIsFollowedOutOfSmallTrustBoxes(t *testing.T) {
+	plants, demand := randomPlants(10, 0x3b0023), 0.0
+	for _, p := range plants {
+		demand += p.lower + 1.3866696463082917e-5*(p.upper-p.lower)
+	}
+	optimum, _ := dispatchOptimum(plants, demand)
+	near(t, "cost", run(t, hidden(dispatch(plants, framework.Equals, demand)), framework.Options{}, framework.Converged).Cost, optimum, 1e-6)
+}
+
 func TestPricesCarryTheLimitsSense(t *testing.T) {
 	// Alone, each plant would make 10, at a cost of −100.
 	plants := []plant{{1, -20, 0, 30}, {1, -20, 0, 30}}
