@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"io"
 	"math"
-	"runtime"
 	"sync"
 	"time"
 
@@ -75,20 +74,12 @@ func (g *group) equality(s int) bool { return g.problem.Resources[s].Sense == Eq
 
 func (g *group) perResource() []float64 { return make([]float64, g.resources) }
 
-// pace remembers whether a kind of work was slow enough to be worth other cores.
-type pace struct{ slow bool }
+type pace parallel.Pace
 
 // each does work for the given agents. The outcome does not depend on the timing.
 func (p *pace) each(agents []*agent, work func(*agent) error) error {
 	const worthWaking = 150 * time.Microsecond
-	workers := 1
-	if p.slow {
-		workers = runtime.GOMAXPROCS(0)
-	}
-	start := time.Now()
-	err := parallel.Each(len(agents), workers, func(i int) error { return work(agents[i]) })
-	p.slow = time.Since(start)*time.Duration(min(workers, 2)) > worthWaking
-	return err
+	return (*parallel.Pace)(p).Each(len(agents), worthWaking, func(i int) error { return work(agents[i]) })
 }
 
 // total returns the sums and the maxima, over all agents, of the figures that fill writes.
@@ -139,8 +130,7 @@ func (g *group) roundsLeft() int {
 
 // open prepares every agent's set and solver.
 func (g *group) open() error {
-	opening := pace{slow: true}
-	err := opening.each(g.agents, (*agent).open)
+	err := new(pace).each(g.agents, (*agent).open)
 	g.solving.plan(g.agents)
 	return err
 }

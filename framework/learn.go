@@ -107,7 +107,7 @@ func (g *group) consult(agents []*agent, queue func(*agent), call func(*agent) e
 			}
 		}
 	}
-	g.oraclePace.slow = g.oraclePace.slow || g.options.Method == Proximal
+	g.oraclePace.Quick = g.oraclePace.Quick && g.options.Method != Proximal
 	return g.oraclePace.each(here, func(a *agent) error {
 		if err := g.ctx.Err(); err != nil {
 			return err

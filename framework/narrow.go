@@ -24,8 +24,7 @@ func (g *group) narrowBounds() error {
 	if err != nil {
 		return err
 	}
-	narrowing := pace{slow: true}
-	if err := narrowing.each(g.agents, func(a *agent) error { return a.narrow(least) }); err != nil {
+	if err := new(pace).each(g.agents, func(a *agent) error { return a.narrow(least) }); err != nil {
 		return err
 	}
 	return g.measureRanges()

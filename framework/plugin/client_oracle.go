@@ -160,7 +160,7 @@ func (c *Client) exchangeOracleCalls(s *session, calls []oracleCall) (int, []ora
 		return sent, calls, err
 	}
 	took := time.Since(began)
-	again, err := acceptAll(&pace{quick: len(calls) < 64}, calls, func(k int) error {
+	again, err := acceptAll(&pace{Quick: len(calls) < 64}, calls, func(k int) error {
 		calls[k].agent.work += took
 		return calls[k].deliver(batch.Calls[starts[k]:starts[k+1]], reply.Results[starts[k]:starts[k+1]])
 	})

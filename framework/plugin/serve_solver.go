@@ -66,7 +66,7 @@ func (s *servedSolvers) answer(batch *wire.SolverBatch, done *progress) (_ *wire
 		s.layOut(batch)
 	}
 	// New problems make solves slower than the last, and a slow batch may follow a tiny one.
-	s.pace.quick = s.pace.quick && len(batch.Problems) == 0 && len(batch.Agents) <= previous
+	s.pace.Quick = s.pace.Quick && len(batch.Problems) == 0 && len(batch.Agents) <= previous
 	err = s.pace.each(len(s.solves), func(k int) (err error) {
 		defer catchPanic(&err)
 		defer done.note()
